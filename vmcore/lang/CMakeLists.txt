@@ -1,0 +1,1 @@
+mote_layer(lang USES program)

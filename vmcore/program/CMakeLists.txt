@@ -1,0 +1,1 @@
+mote_layer(program USES isa bytes)
