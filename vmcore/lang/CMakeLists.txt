@@ -1,1 +1,2 @@
 mote_layer(lang USES program)
+include(c/library.cmake OPTIONAL)
