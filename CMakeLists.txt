@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.21)
 project(mote VERSION 1.0.0 LANGUAGES C)
 
 option(MOTE_TESTS "Build the C tests" OFF)
+option(MOTE_FIRMWARE "Offer the target `firmware`, which needs the cross compilers" OFF)
+option(MOTE_WEB "Build the web client, which needs `npm ci` first" ON)
 set(MOTE_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
 set(CMAKE_C_STANDARD 11)
@@ -10,7 +12,7 @@ set(CMAKE_C_FLAGS_RELEASE "-O2")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-add_compile_definitions(_GNU_SOURCE)
+add_compile_definitions(_GNU_SOURCE MOTE_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Werror -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
                     -Wformat=2 -Wno-format-nonliteral -Wno-missing-field-initializers
                     $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>)
@@ -24,7 +26,7 @@ find_package(PkgConfig REQUIRED)
 include(cmake/layers.cmake)
 
 foreach(part vmcore/bytes vmcore/isa vmcore/program vmcore/lang vmcore/engine protocol/link
-             vmcore/monitor protocol/rpc daemon clients/cli)
+             vmcore/monitor protocol/rpc daemon clients/cli web)
     if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
         add_subdirectory(${part})
     endif()
