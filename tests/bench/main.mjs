@@ -1,0 +1,26 @@
+// Runs the named benchmarks, or all of them, and fails if a target is missed.
+import { readdirSync } from 'node:fs';
+import { cpus } from 'node:os';
+
+import { results } from './support.mjs';
+
+const known = readdirSync(new URL('.', import.meta.url))
+  .filter((name) => name.endsWith('.bench.mjs'))
+  .map((name) => name.replace('.bench.mjs', ''));
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : known;
+
+const unknown = chosen.find((name) => !known.includes(name));
+if (unknown) {
+  console.error(`there is no benchmark '${unknown}'; choose from ${known.join(', ')}`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} cores of ${cpus()[0].model}`);
+for (const name of chosen) {
+  console.log(name);
+  await (await import(`./${name}.bench.mjs`)).default();
+}
+
+const missed = results.filter(({ met }) => !met);
+console.log(missed.length ? `${missed.length} targets missed` : 'every target met');
+process.exit(missed.length ? 1 : 0);
