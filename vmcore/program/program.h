@@ -8,6 +8,7 @@
 #include "bytes/buffer.h"
 #include "isa/isa.h"
 
+// Sorted by space and address, without overlaps.
 struct program_segment {
     uint8_t space;
     uint16_t address;
@@ -142,6 +143,12 @@ struct program_element {
     X(frame_size, frame_sizes) \
     X(element, elements)
 
+// Some of the symbols, in order of value.
+struct program_index {
+    const struct program_symbol **symbols;
+    size_t count;
+};
+
 struct program {
     const struct isa *isa;
     const char *name; // of its main file, without folders
@@ -154,9 +161,14 @@ struct program {
     size_t row##_count;
     PROGRAM_TABLES(X)
 #undef X
+
+    // Decoding makes these; a draft leaves them empty.
+    struct program_index labels; // in the code space, functions too
+    struct program_index functions;
 };
 
-// Writes `program`, which may be a draft that the caller put together, into the empty `out`.
+// Writes `program`, which may be a draft that the caller put together, into the empty `out`. In a
+// draft, a NULL string stands for "".
 void program_encode(const struct program *program, struct buffer *out);
 
 // Makes a program from a copy of those bytes. On failure, gives NULL and a constant `*problem`,
@@ -173,6 +185,8 @@ size_t program_footprint(const struct program *program);
 // Look-ups give NULL where there is no answer. All take a NULL program.
 const struct program_line *program_line_at(const struct program *program, uint16_t address);
 const struct program_symbol *program_function_at(const struct program *program, uint16_t address);
+
+// A name in another letter case will do, if no symbol has this very one.
 const struct program_symbol *program_find_symbol(const struct program *program, const char *name);
 
 // The code label or function at `address`, or else the nearest before it.
