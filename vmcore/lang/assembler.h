@@ -24,7 +24,9 @@ struct assembler_symbol {
     int64_t value;
     enum program_symbol_kind kind;
     uint8_t space;
-    unsigned pass; // the last that defined it
+    unsigned pass;  // the last that defined it
+    int64_t placed; // what that pass made it; until the last pass, `value` may be an estimate
+    bool baseless;  // it was worked out from a name without a value
 };
 
 struct assembler {
@@ -44,11 +46,12 @@ struct assembler {
     size_t symbol_count;
 
     unsigned pass;
-    bool unsettled;
+    const struct assembler_line *unsettled; // the first line whose symbol moved in this pass
+    int64_t drift;                          // how far this line has moved since the last pass
+    bool line_baseless;
     bool line_failed;
     bool line_is_code;
-    uint8_t *bytes; // of this line
-    size_t byte_capacity;
+    uint8_t *bytes; // of this line, in the final pass
 };
 
 struct dialect {
@@ -83,6 +86,9 @@ bool assembler_unknown_mnemonic(struct assembler *as, struct span name,
 // Reports a value outside `min` to `max`; `what` names it: "an offset".
 bool assembler_check_range(struct assembler *as, const char *at, const char *what, int64_t value,
                            int64_t min, int64_t max);
+
+// Reports "expected `what`", and says what is there instead.
+bool assembler_expected(struct assembler *as, const char *what);
 
 // Reading the line. None of these passes its end.
 void assembler_skip_blanks(struct assembler *as);

@@ -7,6 +7,8 @@
 #ifndef MOTE_LANG_BUILD_H
 #define MOTE_LANG_BUILD_H
 
+#include <setjmp.h>
+
 #include "lang/lang.h"
 
 // A text file, made UTF-8 with LF line ends. It has no other NUL, and ends with an LF unless empty.
@@ -41,6 +43,26 @@ struct build {
     bool has_entry;
 
     size_t error_count;
+
+    // A program whose tables the draft uses. The build releases it.
+    const struct program *borrowed;
+
+    // The rest is not for languages and formats.
+    const char *file_name; // what an error without a place blames
+    struct lang_result result;
+    struct arena *arena;
+    struct buffer scratch;
+    struct buffer listing;
+    size_t memory_used;
+    int64_t deadline_ms;
+    unsigned ticks;
+    bool drops_notes; // as what they belong to was dropped
+    jmp_buf escape;
+
+    struct draft_space *spaces[ISA_MAX_SPACES];
+    struct draft_line *lines;
+    size_t line_count;
+    bool overflowed;
 };
 
 // Zeroed memory, aligned for any type.
@@ -73,6 +95,8 @@ struct source *build_locate(const struct build *build, const char *at, uint32_t 
 // case and has no full stop.
 void build_report(struct build *build, enum lang_severity severity, const char *at,
                   const char *format, ...) __attribute__((format(printf, 4, 5)));
+void build_vreport(struct build *build, enum lang_severity severity, const char *at,
+                   const char *format, va_list arguments);
 #define build_error(build, ...) build_report(build, LANG_ERROR, __VA_ARGS__)
 #define build_warning(build, ...) build_report(build, LANG_WARNING, __VA_ARGS__)
 
@@ -94,5 +118,12 @@ void build_list(struct build *build, const char *format, ...) __attribute__((for
 struct span span_of(const char *text);
 bool span_is(struct span span, const char *text);
 bool span_is_any_case(struct span span, const char *text);
+
+enum {
+    NOT_A_DIGIT = 16
+};
+
+// The value of a decimal or hexadecimal digit, or NOT_A_DIGIT.
+int digit_value(char c);
 
 #endif

@@ -73,7 +73,8 @@ size_t lang_guess(const struct lang_file *files, size_t file_count, const struct
 const char *lang_write_image(const struct program *program, const char *extension,
                              struct buffer *out);
 
-// Appends source text that builds to the program's bytes.
+// Appends source text that builds to the bytes of the program's code space. Other spaces come as
+// comments.
 void lang_disassemble(const struct program *program, struct buffer *out);
 
 struct build;
