@@ -26,7 +26,7 @@ find_package(PkgConfig REQUIRED)
 include(cmake/layers.cmake)
 
 foreach(part vmcore/bytes vmcore/isa vmcore/program vmcore/lang vmcore/engine protocol/link
-             vmcore/monitor protocol/rpc daemon clients/cli web)
+             vmcore/monitor protocol/schema protocol/rpc daemon clients/cli web)
     if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
         add_subdirectory(${part})
     endif()
