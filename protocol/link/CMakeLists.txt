@@ -1,0 +1,2 @@
+mote_layer(link EXCEPT ^tty/)
+add_subdirectory(tty)
