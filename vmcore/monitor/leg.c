@@ -1,0 +1,96 @@
+#include "monitor/leg.h"
+
+#include "sizes.h"
+
+static struct link_leg leg;
+static uint16_t start_depth;
+
+static struct link_range breaks[PORT_MAX_BREAKS];
+static struct link_watch watches[PORT_MAX_WATCHES];
+static uint8_t break_count;
+static uint8_t watch_count;
+
+static struct link_end end;
+static struct link_touch touch; // none while `access` is 0
+
+void leg_clear(void) {
+    break_count = watch_count = 0;
+}
+
+static bool fill_table(const struct link_item *item, void *table, uint8_t room, uint8_t row_size,
+                       uint8_t *count) {
+    if (item->size > room || item->size % row_size != 0)
+        return false;
+    __builtin_memcpy(table, item->data, item->size);
+    *count = item->size / row_size;
+    return true;
+}
+
+bool leg_fill(const struct link_item *item) {
+    if (item->tag == LINK_BREAKS)
+        return fill_table(item, breaks, sizeof breaks, sizeof *breaks, &break_count);
+    if (item->tag == LINK_WATCHES)
+        return fill_table(item, watches, sizeof watches, sizeof *watches, &watch_count);
+    if (item->size != sizeof leg)
+        return false;
+    __builtin_memcpy(&leg, item->data, sizeof leg);
+    return true;
+}
+
+uint8_t leg_begin(const struct isa_cpu *cpu) {
+    start_depth = cpu->depth;
+    end = (struct link_end){ISA_GO};
+    touch.access = 0;
+    return leg.flags;
+}
+
+static bool holds(const struct link_range *range, uint16_t address) {
+    return address >= range->first && address <= range->last;
+}
+
+void leg_touch(uint8_t space, uint16_t address, enum link_access access) {
+    for (uint8_t i = 0; i < watch_count && !touch.access; i++) {
+        const struct link_watch *watch = &watches[i];
+        if (watch->space == space && (watch->access & access) && holds(&watch->range, address)) {
+            touch.access = access;
+            touch.space = space;
+            touch.address = address;
+        }
+    }
+}
+
+static bool has_arrived(const struct isa_cpu *cpu) {
+    for (uint8_t i = 0; i < break_count; i++)
+        if (holds(&breaks[i], cpu->pc))
+            return true;
+    return (leg.flags & LINK_BOUNDED) && (int16_t)(cpu->depth - start_depth) <= leg.depth &&
+           (uint16_t)(cpu->pc - leg.range_start) >= leg.range_size;
+}
+
+bool leg_step(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus) {
+    uint32_t budget = 1;
+    touch.pc = cpu->pc;
+    end.stop = run(cpu, bus, &budget);
+    if (budget == 0)
+        end.steps++;
+    if (end.stop == ISA_SCAN) {
+        end.scans++;
+        if (leg.flags & LINK_ONE_SCAN)
+            return false;
+    } else if (end.stop != ISA_GO) {
+        if (end.stop >= ISA_FAULT)
+            touch.access = 0; // the instruction did not happen
+        return false;
+    }
+    return end.steps < leg.steps && !touch.access && !has_arrived(cpu);
+}
+
+const struct link_end *leg_progress(void) {
+    return &end;
+}
+
+void leg_report(struct link_writer *writer) {
+    link_put_item(writer, LINK_END, &end, sizeof end);
+    if (touch.access)
+        link_put_item(writer, LINK_TOUCH, &touch, sizeof touch);
+}
