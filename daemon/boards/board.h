@@ -48,6 +48,10 @@ struct board_info {
     const char *model;
     const struct isa *const *machines; // ends with NULL
     unsigned capabilities;             // of TARGET_CAN
+    unsigned devices;                  // a bit for each enum isa_device that is real hardware
+    uint32_t memory_bytes;             // of a guest's memory that it holds at a time, or 0
+    uint32_t boot;                     // differs after each start of the board, or is 0
+    int stack_spare;                   // bytes that its firmware has never used, or -1
 
     struct board_statistics statistics;
 };

@@ -1,0 +1,1 @@
+mote_layer(boards USES target link tty)
