@@ -24,6 +24,15 @@ bool assembler_error(struct assembler *as, const char *at, const char *format, .
     return false;
 }
 
+void assembler_warning(struct assembler *as, const char *at, const char *format, ...) {
+    if (!as->final || as->line_failed)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    build_vreport(as->build, LANG_WARNING, place_of(as->line, at), format, arguments);
+    va_end(arguments);
+}
+
 // Looking for a likely spelling is slow, so it is done only for an error that will be seen.
 static const char *hint(struct assembler *as, struct span name, const struct language *language) {
     if (!as->final || as->line_failed)

@@ -79,6 +79,10 @@ struct assembler *assemble_lines(struct build *build, const struct dialect *dial
 bool assembler_error(struct assembler *as, const char *at, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+// Reported once, and not on a line that has failed.
+void assembler_warning(struct assembler *as, const char *at, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
 // Reports an unknown mnemonic, with the nearest among the machine's and the language's words.
 bool assembler_unknown_mnemonic(struct assembler *as, struct span name,
                                 const struct language *language);
