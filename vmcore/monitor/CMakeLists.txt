@@ -33,6 +33,11 @@ write_core_table(cores.c ${machines})
 add_executable(mote-monitor ${CMAKE_CURRENT_BINARY_DIR}/cores.c)
 target_link_libraries(mote-monitor posix_port)
 
+if(MOTE_TESTS)
+    add_executable(wrong-opcode-monitor ${PROJECT_SOURCE_DIR}/tests/firmware/wrong_opcode.c)
+    target_link_libraries(wrong-opcode-monitor posix_port)
+endif()
+
 if(MOTE_FIRMWARE)
     include(firmware.cmake)
 endif()
