@@ -1,0 +1,6 @@
+pkg_check_modules(cli_libraries REQUIRED IMPORTED_TARGET libwebsockets libedit)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+add_executable(mote ${sources})
+target_include_directories(mote PRIVATE ..)
+target_link_libraries(mote lang schema PkgConfig::cli_libraries)

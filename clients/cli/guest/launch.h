@@ -1,0 +1,31 @@
+// Getting a guest: a new VM with the user's program in it, or one that already exists.
+#ifndef MOTE_CLI_GUEST_LAUNCH_H
+#define MOTE_CLI_GUEST_LAUNCH_H
+
+#include "cli/guest/guest.h"
+
+// Where the VM runs, and how it starts.
+extern const struct command_option launch_options[];
+
+struct launch_settings {
+    bool history;
+    bool patient_input;
+};
+
+// Connects, creates a VM that ends with the connection, and loads it as launch_reload does.
+bool launch_guest(struct guest *guest, const struct arguments *arguments,
+                  struct launch_settings settings);
+
+// Reads the operands from disk and loads them, then applies --restore and --set.
+bool launch_reload(struct guest *guest, const struct arguments *arguments);
+
+// Goes back to how launch_reload left it, without reading the program again.
+bool launch_restart(struct guest *guest, const struct arguments *arguments);
+
+// Connects to the named server and follows the VM with this id or name, from its next output on.
+bool launch_attach(struct guest *guest, const json_t *options, const char *name);
+
+// Restores a snapshot file.
+bool launch_import(struct guest *guest, const char *path);
+
+#endif
