@@ -6,6 +6,7 @@
 
 enum {
     VM_MAX_BREAKPOINTS = 256,
+    VM_MAX_WATCHED_BYTES = 128 << 10, // by all of a VM's watchpoints
     VM_MAX_LOG_BYTES = 64 << 10, // of messages not yet taken; later ones are counted and dropped
 };
 

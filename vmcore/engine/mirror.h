@@ -41,6 +41,9 @@ struct vm_leg {
     // An instruction touched one of these.
     const struct vm_watch *watches;
     size_t watch_count;
+
+    bool first;        // of its goal
+    bool free_running; // the goal is a run, not a step, so real time may pass for the guest
 };
 
 // How a leg ended. It may end early for no reason: the engine sees from the state what was reached.
@@ -55,7 +58,8 @@ struct vm_leg_end {
     uint16_t pc;
 };
 
-// The next leg of a VM_RUNNING VM. Its arrays last until the VM next changes.
+// The next leg of a VM_RUNNING VM, which may have no steps. Its arrays last until the VM next
+// changes. Watched bytes must be up to date before a goal's first leg, as their old values.
 struct vm_leg vm_plan(struct vm *vm);
 
 // Whether vm_judge will read memory, to test a condition or serve the guest. Copy the CPU in first.

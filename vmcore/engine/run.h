@@ -43,11 +43,12 @@ enum {
 
 // Replaces any goal and makes the VM VM_RUNNING. A halted or faulted VM that is sent forwards stays
 // as it is, and that is no failure. A breakpoint at the PC does not stop the first instruction,
-// unless the VM is at step 0 and has not stopped there yet.
+// except in a run from step 0 that has not stopped there yet.
 bool vm_begin(struct vm *vm, const struct vm_goal *goal, struct vm_error *error);
 
 // Works towards the goal. The time that it takes is bounded by the budget, whatever the guest,
 // the breakpoints and the goal are. Between slices the VM is in a true state, to read or edit.
+// On its way back it passes through earlier steps in no order, and an edit pauses it where it is.
 enum vm_progress vm_advance(struct vm *vm, struct vm_slice *slice);
 
 // Drops the goal of a running or waiting VM.

@@ -1,4 +1,4 @@
-// A VM's state as a file. docs/formats.md has the layout.
+// A VM's state as a file. docs/snapshots.md has the layout.
 //
 // A snapshot holds the program, CPU, spaces, console, counters and breakpoints, but no history.
 #ifndef MOTE_ENGINE_SNAPSHOT_H

@@ -81,7 +81,7 @@ struct vm_state {
 struct vm_settings {
     size_t history_bytes; // 0 turns history off
     size_t output_bytes;  // the console keeps this much of the latest output
-    bool patient_input;   // even a poll of the console waits until there is input or it has ended
+    bool patient_input;   // even a poll of the console waits for input or its end, unless in a scan
     bool plain;           // run the plain core, not the tuned loop
 };
 
@@ -103,7 +103,7 @@ const struct vm_settings *vm_settings(const struct vm *vm);
 const struct program *vm_program(const struct vm *vm); // NULL before the first load
 struct vm_state vm_state(const struct vm *vm);         // `message` lasts until the VM changes
 
-// The CPU and the spaces, informed by the program. Valid until the next load or restore.
+// The CPU and the spaces, informed by the program. The spaces move at a load, reset or restore.
 const struct isa_view *vm_view(const struct vm *vm);
 
 // Retains the program, copies the arguments (which follow the program's name), and resets.
@@ -125,6 +125,9 @@ bool vm_write(struct vm *vm, uint8_t space, uint32_t address, const uint8_t *dat
 bool vm_give_input(struct vm *vm, const uint8_t *data, size_t size, bool end,
                    struct vm_error *error);
 size_t vm_unread_input(const struct vm *vm);
+
+// Changes `patient_input`. Turning it off wakes a waiting VM, which waits again if it must.
+void vm_set_patient(struct vm *vm, bool patient);
 
 // Output is numbered by byte from the load. The console holds from `first` up to `end`, and `end`
 // falls when the VM goes back.

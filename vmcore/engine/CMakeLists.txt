@@ -1,0 +1,1 @@
+mote_layer(engine USES program)

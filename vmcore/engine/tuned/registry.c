@@ -1,0 +1,5 @@
+#include "engine/tuned.h"
+
+const struct tuned_loop *const tuned_registry[] = {
+    NULL,
+};
