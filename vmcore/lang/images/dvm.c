@@ -2,12 +2,8 @@
 #include <string.h>
 
 #include "bytes/reader.h"
+#include "isa/cflea/cflea.h"
 #include "lang/images/formats.h"
-
-enum {
-    CFLEA_MEMORY,
-    CFLEA_CODE,
-};
 
 enum {
     BANNER_SIZE = 128,
