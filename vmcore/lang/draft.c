@@ -111,7 +111,6 @@ void draft_add_sources(struct build *build, const struct language *language) {
 }
 
 void draft_collect_segments(struct build *build) {
-    build->program.segment_count = 0;
     for (uint8_t space = 0; space < ISA_MAX_SPACES; space++) {
         const struct draft_space *draft = build->spaces[space];
         for (uint32_t address = 0; draft && address < draft->end; address++) {
@@ -134,7 +133,6 @@ static void choose_entry(struct build *build) {
 }
 
 void draft_finish(struct build *build) {
-    draft_collect_segments(build);
     choose_entry(build);
 
     // Decoding checks the draft, and gathers it into memory that outlives the build.

@@ -33,7 +33,7 @@ bool source_admit(struct build *build, struct source *source, const struct decod
 // Adds the sources and the line map to the draft, once `language` has compiled them.
 void draft_add_sources(struct build *build, const struct language *language);
 
-// Turns the bytes that were emitted into the draft's segments.
+// Turns the bytes that were emitted into the draft's segments, once all of them are in.
 void draft_collect_segments(struct build *build);
 
 // Makes the result's program from the draft.

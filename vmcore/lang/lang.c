@@ -140,6 +140,14 @@ static void read_image(struct build *build, const struct input *input) {
         input->format->read_text(build, input->text);
 }
 
+// A machine whose code counts from where it was loaded keeps that address in a register.
+static void preset_load_address(struct build *build) {
+    const struct isa_register *reg = isa_find_register(build->isa, "load_address");
+    uint16_t lowest = image_lowest_code(&build->program);
+    if (reg && lowest != 0)
+        *BUILD_ADD(build, preset) = (struct program_preset){reg->name, lowest};
+}
+
 static void keep_listing(struct build *build) {
     if (build->listing.size == 0)
         return;
@@ -168,12 +176,11 @@ static void build_files(struct build *build, void *context) {
     for (size_t i = 0; i < count; i++)
         if (inputs[i].format && !inputs[i].format->describes_others)
             read_image(build, &inputs[i]);
-    for (size_t i = 0; i < count && build->error_count == 0; i++) {
-        if (inputs[i].format && inputs[i].format->describes_others) {
-            draft_collect_segments(build);
+    draft_collect_segments(build);
+    preset_load_address(build);
+    for (size_t i = 0; i < count && build->error_count == 0; i++)
+        if (inputs[i].format && inputs[i].format->describes_others)
             read_image(build, &inputs[i]);
-        }
-    }
 
     keep_listing(build);
     if (build->error_count == 0)

@@ -39,8 +39,10 @@ static void adopt(struct build *build, const struct program *described) {
     struct program draft = build->program;
     build->program = *described;
     build->program.name = draft.name;
-    build->program.segments = draft.segments;
-    build->program.segment_count = draft.segment_count;
+    if (draft.segment_count > 0) {
+        build->program.segments = draft.segments;
+        build->program.segment_count = draft.segment_count;
+    }
     if (draft.preset_count > 0) {
         build->program.presets = draft.presets;
         build->program.preset_count = draft.preset_count;
@@ -63,13 +65,7 @@ static void read_debug(struct build *build, const struct lang_file *file) {
     } else if (described->isa != build->isa) {
         build_error(build, NULL, "this debug information is for the machine %s, not %s",
                     described->isa->name, build->isa->name);
-    } else if (build->program.segment_count == 0) {
-        for (size_t i = 0; i < described->segment_count; i++) {
-            const struct program_segment *segment = &described->segments[i];
-            build_emit(build, NULL, segment->space, segment->address, segment->data, segment->size);
-        }
-        adopt(build, described);
-    } else if (matches(build, described)) {
+    } else if (build->program.segment_count == 0 || matches(build, described)) {
         adopt(build, described);
     }
 }
