@@ -49,6 +49,7 @@ struct build {
 
     // The rest is not for languages and formats.
     const char *file_name; // what an error without a place blames
+    const char *suspicion; // a note to follow the first error, or NULL
     struct lang_result result;
     struct arena *arena;
     struct buffer scratch;

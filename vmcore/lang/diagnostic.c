@@ -70,6 +70,8 @@ void build_vreport(struct build *build, enum lang_severity severity, const char 
     if (vsnprintf(message, sizeof message, format, arguments) >= MAX_MESSAGE_SIZE)
         memcpy(message + sizeof message - sizeof "...", "...", sizeof "...");
     add(build, severity, at, message);
+    if (severity == LANG_ERROR && build->error_count == 1 && build->suspicion)
+        build_report(build, LANG_NOTE, NULL, "%s", build->suspicion);
 }
 
 void build_report(struct build *build, enum lang_severity severity, const char *at,

@@ -95,17 +95,20 @@ static struct input *gather(struct build *build, const struct request *request) 
 static const struct input *main_source(const struct input *inputs, size_t count) {
     for (const struct language *const *language = lang_registry; *language; language++)
         for (size_t i = 0; i < count; i++)
-            if (inputs[i].language == *language)
+            if (inputs[i].language && inputs[i].language == *language)
                 return &inputs[i];
     return NULL;
 }
 
 // Assembly for another machine gives a page of errors that do not name the cause.
-static void suggest_machine(struct build *build, const struct lang_file *file) {
+static const char *suspect_machine(struct build *build, const struct input *input) {
+    const struct language *language = input->language;
     const struct isa **machines;
-    if (guess_machines(build, file, 1, &machines) == 1 && machines[0] != build->isa)
-        build_report(build, LANG_NOTE, NULL, "this file looks as if it is for %s, not %s",
-                     machines[0]->name, build->isa->name);
+    if (!language->recognise || language->recognise(build->isa, input->text) > 0 ||
+        guess_machines(build, &input->file, 1, &machines) != 1 || machines[0] == build->isa)
+        return NULL;
+    return build_format(build, "this file looks as if it is for %s, not %s", machines[0]->name,
+                        build->isa->name);
 }
 
 static void compile_sources(struct build *build, const struct input *inputs, size_t count) {
@@ -120,11 +123,11 @@ static void compile_sources(struct build *build, const struct input *inputs, siz
     if (build->error_count > 0)
         return;
 
+    build->suspicion = suspect_machine(build, chief);
     chief->language->compile(build);
+    build->suspicion = NULL;
     if (build->error_count == 0)
         draft_add_sources(build, chief->language);
-    else if (chief->language->recognise)
-        suggest_machine(build, &chief->file);
 }
 
 static void read_image(struct build *build, const struct input *input) {
