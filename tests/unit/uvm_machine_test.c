@@ -181,7 +181,7 @@ static void seek(struct rig *rig, uint8_t block, uint16_t position) {
 TEST(the_disk_advances_and_goes_offline_past_its_end) {
     struct rig *rig = rig_create(&uvm2_isa);
     assert_int_equal(get(rig, UVM2_DISK_BLOCK_COUNT), 128);
-    assert_int_equal(get(rig, UVM2_DISK_SIZE_HIGH) << 8 | get(rig, UVM2_DISK_SIZE_LOW), 512);
+    assert_int_equal(get(rig, UVM2_DISK_SIZE_HIGH) * 256 + get(rig, UVM2_DISK_SIZE_LOW), 512);
     seek(rig, 2, 511);
     put(rig, UVM2_DISK_DATA, 'a');
     put(rig, UVM2_DISK_DATA, 'b');

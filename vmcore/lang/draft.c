@@ -111,7 +111,7 @@ void draft_add_sources(struct build *build, const struct language *language) {
 }
 
 void draft_collect_segments(struct build *build) {
-    for (uint8_t space = 0; space < ISA_MAX_SPACES; space++) {
+    for (uint8_t space = 0; space < build->isa->space_count; space++) {
         const struct draft_space *draft = build->spaces[space];
         for (uint32_t address = 0; draft && address < draft->end; address++) {
             uint32_t start = address;

@@ -233,7 +233,7 @@ static const char *read_program(struct decoded *decoded, size_t size, bool *exha
     if (problem)
         return problem;
 
-    const char *machine;
+    const char *machine = NULL;
     code_heading(&codec, &machine, program);
     read_tables(&codec, decoded, exhausted);
     if (*exhausted)
