@@ -153,6 +153,8 @@ bool wiring_obey(const char *command) {
         avr_raise_irq(pins[numbers[0]].irq, numbers[1] != 0);
     else if (matches(command, "adc ", numbers) && numbers[0] < ADC_COUNT)
         avr_raise_irq(irq_of(AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0 + numbers[0]), numbers[1]);
+    else if (matches(command, "i2c ", numbers) && numbers[0] < sizeof memory.registers)
+        memory.registers[numbers[0]] = numbers[1];
     else
         return false;
     return true;
