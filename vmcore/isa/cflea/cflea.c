@@ -1,5 +1,7 @@
 #include "isa/cflea/cflea.h"
 
+#include "isa/cflea/dvm/dvm.h"
+
 enum {
     SWITCH_ENTRIES_IN_MEMORY = 0x10000 / 4,
     MAX_ARGUMENT_BYTES = 4096, // of stack
@@ -37,6 +39,7 @@ static const struct isa_latch latches[] = {
     {"port4", CFLEA_PORTS, 4, 1, true, true},
 };
 
+// dvm_explain words those that name a library function.
 static const struct isa_fault faults[CFLEA_FAULT_COUNT] = {
     [CFLEA_BAD_OPCODE] = {"illegal_opcode", "$%02X is not an instruction; has the program run into "
                                             "its data?"},
@@ -50,9 +53,11 @@ static const struct isa_fault faults[CFLEA_FAULT_COUNT] = {
                                                 "a large local array"},
     [CFLEA_UNKNOWN_SERVICE] = {"unknown_service", "no service is registered for SYS %u"},
     [CFLEA_UNKNOWN_FUNCTION] = {"unknown_function", "the library has no function %u"},
-    [CFLEA_FORBIDDEN_FUNCTION] = {"forbidden_function", "function %u"},
-    [CFLEA_LIBRARY_NOT_READY] = {"library_not_ready", "function %u"},
-    [CFLEA_BAD_ARGUMENT] = {"bad_argument", "function %u"},
+    [CFLEA_FORBIDDEN_FUNCTION] = {"forbidden_function"},
+    [CFLEA_LIBRARY_NOT_READY] = {"library_not_ready"},
+    [CFLEA_BAD_BASE] = {"bad_argument"},
+    [CFLEA_MISSING_ARGUMENT] = {"bad_argument"},
+    [CFLEA_CALL_TOO_LARGE] = {"call_too_large"},
     [CFLEA_DAMAGED_HEAP] = {"damaged_heap", "the heap is damaged at $%04X; look for a write past "
                                             "the end of a block"},
     [CFLEA_BAD_FREE] = {"bad_free", "$%04X is not a block from malloc, or was freed already"},
@@ -101,8 +106,7 @@ static bool start(struct isa_cpu *common, struct isa_bus *bus, const char *const
 static enum isa_stop serve(struct isa_cpu *common, struct isa_bus *bus) {
     struct cflea_cpu *cpu = (struct cflea_cpu *)common;
     if (bus->fetch(bus, common->code_space, common->pc) != CFLEA_SWITCH)
-        return isa_fault(common, CFLEA_UNKNOWN_FUNCTION,
-                         bus->fetch(bus, common->code_space, common->pc + 1));
+        return dvm_serve(cpu, bus);
     if (cflea_switch(cpu, bus, SWITCH_ENTRIES_IN_MEMORY) == ISA_HOST)
         return isa_fault(common, CFLEA_ENDLESS_SWITCH, cpu->index);
     return ISA_GO;
@@ -129,5 +133,6 @@ const struct isa cflea_isa = {
     .decode = cflea_decode,
     .start = start,
     .serve = serve,
+    .explain = dvm_explain,
     .frames = cflea_frames,
 };
