@@ -13,6 +13,7 @@ enum {
     LINK_MIN_BODY = 80, // every board takes a request of this size
     LINK_MIN_PAGE = 16,
     LINK_MAX_PAGE = 64,
+    LINK_MAX_TOUCHES = 4,
     LINK_NO_PAGE = 0x000F, // the name of an empty slot
 };
 
@@ -160,7 +161,7 @@ struct LINK_WIRE link_end {
     uint32_t scans;
 };
 
-// The first watched access of the last instruction.
+// Of the last instruction: the first read and the first write that each watch saw.
 struct LINK_WIRE link_touch {
     uint8_t access;
     uint8_t space;

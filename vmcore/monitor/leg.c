@@ -11,7 +11,9 @@ static uint8_t break_count;
 static uint8_t watch_count;
 
 static struct link_end end;
-static struct link_touch touch; // none while `access` is 0
+static uint16_t last_pc;
+static struct link_touch touches[LINK_MAX_TOUCHES];
+static uint8_t touch_count;
 
 void leg_clear(void) {
     break_count = watch_count = 0;
@@ -40,7 +42,7 @@ bool leg_fill(const struct link_item *item) {
 uint8_t leg_begin(const struct isa_cpu *cpu) {
     start_depth = cpu->depth;
     end = (struct link_end){ISA_GO};
-    touch.access = 0;
+    touch_count = 0;
     return leg.flags;
 }
 
@@ -48,14 +50,23 @@ static bool holds(const struct link_range *range, uint16_t address) {
     return address >= range->first && address <= range->last;
 }
 
+static bool sees(const struct link_watch *watch, uint8_t space, uint16_t address) {
+    return watch->space == space && holds(&watch->range, address);
+}
+
+static bool has_seen(const struct link_watch *watch, enum link_access access) {
+    for (uint8_t i = 0; i < touch_count; i++)
+        if (touches[i].access == access && sees(watch, touches[i].space, touches[i].address))
+            return true;
+    return false;
+}
+
 void leg_touch(uint8_t space, uint16_t address, enum link_access access) {
-    for (uint8_t i = 0; i < watch_count && !touch.access; i++) {
+    for (uint8_t i = 0; i < watch_count; i++) {
         const struct link_watch *watch = &watches[i];
-        if (watch->space == space && (watch->access & access) && holds(&watch->range, address)) {
-            touch.access = access;
-            touch.space = space;
-            touch.address = address;
-        }
+        if ((watch->access & access) && sees(watch, space, address) && !has_seen(watch, access) &&
+            touch_count < LINK_MAX_TOUCHES)
+            touches[touch_count++] = (struct link_touch){access, space, address, last_pc};
     }
 }
 
@@ -69,7 +80,7 @@ static bool has_arrived(const struct isa_cpu *cpu) {
 
 bool leg_step(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus) {
     uint32_t budget = 1;
-    touch.pc = cpu->pc;
+    last_pc = cpu->pc;
     end.stop = run(cpu, bus, &budget);
     if (budget == 0)
         end.steps++;
@@ -79,10 +90,10 @@ bool leg_step(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus) {
             return false;
     } else if (end.stop != ISA_GO) {
         if (end.stop >= ISA_FAULT)
-            touch.access = 0; // the instruction did not happen
+            touch_count = 0; // the instruction did not happen
         return false;
     }
-    return end.steps < leg.steps && !touch.access && !has_arrived(cpu);
+    return end.steps < leg.steps && touch_count == 0 && !has_arrived(cpu);
 }
 
 const struct link_end *leg_progress(void) {
@@ -91,6 +102,6 @@ const struct link_end *leg_progress(void) {
 
 void leg_report(struct link_writer *writer) {
     link_put_item(writer, LINK_END, &end, sizeof end);
-    if (touch.access)
-        link_put_item(writer, LINK_TOUCH, &touch, sizeof touch);
+    for (uint8_t i = 0; i < touch_count; i++)
+        link_put_item(writer, LINK_TOUCH, &touches[i], sizeof *touches);
 }

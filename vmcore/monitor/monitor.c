@@ -22,7 +22,7 @@ enum {
     STACK_PAINT_MARGIN = 32,
 };
 
-_Static_assert(PORT_MAX_OUTPUT <= 96, "a reply must also hold the CPU state and changed memory");
+_Static_assert(PORT_MAX_OUTPUT <= 64, "a reply must also hold the CPU state and changed memory");
 
 static const struct port *port;
 static const struct monitor_core *core; // NULL until one is selected

@@ -9,6 +9,7 @@
 #include "boards/monitor/hello.h"
 #include "boards/monitor/orders.h"
 #include "boards/monitor/report.h"
+#include "engine/breakpoint.h"
 
 enum {
     // No instruction needs more requests than it takes to page in every space twice.
@@ -44,7 +45,7 @@ struct session {
     bool in_leg;
     bool stale; // the board has changed memory that the mirror lacks
     bool must_judge;
-    struct vm_leg_end end;
+    struct report ending;
     unsigned patience; // replies that may still come before a pause or a flush must be over
 };
 
@@ -101,11 +102,8 @@ static bool ends_at_once(const struct vm_leg *leg, const struct vm *vm) {
 static void start_leg(struct session *session) {
     struct vm_leg leg = vm_plan(session->vm);
     struct body body = empty_body(session);
-    if (leg.watch_count > session->hello.identity.max_watches) {
-        vm_pause(session->vm); // the next release says why
-        board_advanced(session->board);
-    } else if (ends_at_once(&leg, session->vm)) {
-        session->end = (struct vm_leg_end){ISA_GO};
+    if (ends_at_once(&leg, session->vm)) {
+        session->ending = (struct report){0};
         session->must_judge = true;
     } else {
         session->in_leg =
@@ -120,11 +118,11 @@ static void start_leg(struct session *session) {
 static void judge(struct session *session) {
     uint64_t time_us = vm_state(session->vm).time_us;
     session->must_judge = false;
-    vm_judge(session->vm, &session->end);
+    vm_judge(session->vm, &session->ending.end);
     shadow_update(&session->shadow, session->vm);
 
     // The board times a guest's own sleep, but has not seen one that a host service began.
-    if (session->end.stop == ISA_HOST && session->end.scans == 0)
+    if (session->ending.end.stop == ISA_HOST)
         session->orders.wait_us = vm_state(session->vm).time_us - time_us;
     board_advanced(session->board);
 }
@@ -132,6 +130,37 @@ static void judge(struct session *session) {
 static void finish(struct session *session, enum phase phase, const char *problem) {
     session->phase = phase;
     board_done(session->board, problem);
+}
+
+// The engine notes the value of each watched byte when it plans a leg.
+static bool lacks_watched_values(const struct session *session) {
+    const struct vm_breakpoint *entry;
+    for (size_t i = 0; session->stale && (entry = vm_break_at(session->vm, i)); i++)
+        if (entry->request.kind != VM_BREAK_CODE && !entry->request.disabled)
+            return true;
+    return false;
+}
+
+static bool has_too_many_watches(const struct session *session) {
+    return is_running(session) &&
+           vm_plan(session->vm).watch_count > session->hello.identity.max_watches;
+}
+
+static void go_on_releasing(struct session *session) {
+    if (shadow_unsent(&session->shadow) > 0) {
+        send_shadow(session, empty_body(session));
+    } else if (lacks_watched_values(session)) {
+        flush(session);
+    } else if (has_too_many_watches(session)) {
+        char problem[BOARD_MAX_PROBLEM];
+        snprintf(problem, sizeof problem,
+                 "this board runs with at most %u watchpoints; clear or disable the others",
+                 session->hello.identity.max_watches);
+        vm_pause(session->vm);
+        finish(session, RELEASED, problem);
+    } else {
+        finish(session, RELEASED, NULL);
+    }
 }
 
 // Does the most urgent thing. False: there is nothing to do.
@@ -146,7 +175,7 @@ static bool take_turn(struct session *session) {
         struct body body = clearing_body(session, session->hello.machines[0]);
         channel_request(&session->channel, LINK_SET, &body);
     } else if (session->must_judge) {
-        if (session->stale && vm_judge_needs_memory(session->vm, &session->end))
+        if (session->stale && vm_judge_needs_memory(session->vm, &session->ending.end))
             flush(session);
         else
             judge(session);
@@ -156,10 +185,7 @@ static bool take_turn(struct session *session) {
         else
             finish(session, HELD, NULL);
     } else if (session->phase == RELEASING) {
-        if (shadow_unsent(&session->shadow) > 0)
-            send_shadow(session, empty_body(session));
-        else
-            finish(session, RELEASED, NULL);
+        go_on_releasing(session);
     } else if (session->phase == RELEASED && is_running(session)) {
         start_leg(session);
     } else {
@@ -226,12 +252,11 @@ static const char *take_report(struct session *session, struct link_frame reply)
         return NULL;
     }
     session->stale = report.more_changes;
-    if (!session->in_leg) {
-        return report.more_changes && report.pages == 0 ? "flush" : NULL;
-    }
+    if (!session->in_leg)
+        return NULL;
     if (!report.has_cpu || !report.has_end || report.end.steps > session->orders.steps)
         return "end of a run";
-    session->end = report.end;
+    session->ending = report;
     session->in_leg = false;
     session->must_judge = true;
     session->patience = session->hello.identity.page_count;
@@ -289,18 +314,6 @@ static bool hold(void *context, enum target_need need) {
     return settled;
 }
 
-static bool has_too_many_watches(struct session *session) {
-    unsigned limit = session->hello.identity.max_watches;
-    if (!is_running(session) || vm_plan(session->vm).watch_count <= limit)
-        return false;
-    char problem[BOARD_MAX_PROBLEM];
-    snprintf(problem, sizeof problem,
-             "this board runs with at most %u watchpoints; clear or disable the others", limit);
-    vm_pause(session->vm);
-    finish(session, RELEASED, problem);
-    return true;
-}
-
 static bool release(void *context, struct vm *vm, enum target_change change) {
     struct session *session = context;
     session->must_load = change == TARGET_REPLACED || !session->vm;
@@ -308,12 +321,11 @@ static bool release(void *context, struct vm *vm, enum target_change change) {
     session->load_size = 0;
     if (!session->must_load)
         shadow_update(&session->shadow, vm);
-    bool refused = !session->must_load && has_too_many_watches(session);
-    bool matches = !session->must_load && shadow_unsent(&session->shadow) == 0;
-    if (!refused)
-        session->phase = matches ? RELEASED : RELEASING;
+    bool at_once = !session->must_load && shadow_unsent(&session->shadow) == 0 &&
+                   !lacks_watched_values(session) && !has_too_many_watches(session);
+    session->phase = at_once ? RELEASED : RELEASING;
     proceed(session);
-    return matches && !refused;
+    return at_once;
 }
 
 // A reply that is still to come finds nothing waiting for it.

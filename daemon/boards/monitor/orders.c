@@ -68,7 +68,8 @@ bool orders_add_leg(struct orders *orders, const struct link_identity *identity,
     orders->steps = leg->steps < UINT32_MAX ? leg->steps : UINT32_MAX;
     struct link_leg item = {
         .steps = orders->steps,
-        .flags = (leg->scan ? LINK_ONE_SCAN : 0) | (leg->bounded ? LINK_BOUNDED : 0),
+        .flags = (leg->scan ? LINK_ONE_SCAN : 0) | (leg->bounded ? LINK_BOUNDED : 0) |
+                 (leg->free_running ? LINK_REAL_TIME : 0) | (leg->first ? LINK_AFTER_STOP : 0),
         .depth = leg->depth,
         .range_start = leg->range_start,
         .range_size = leg->range_size,

@@ -37,18 +37,20 @@ static bool take_end(const struct link_item *item, const struct isa *isa, struct
     return true;
 }
 
-static bool take_touch(const struct link_item *item, const struct isa *isa,
-                       struct vm_leg_end *end) {
+static bool take_touch(const struct link_item *item, const struct isa *isa, struct report *report) {
     const struct link_touch *touch = item->data;
-    if (item->size != sizeof *touch || touch->space >= isa->space_count ||
-        touch->address >= isa->spaces[touch->space].size ||
+    if (item->size != sizeof *touch || report->touch_count == LINK_MAX_TOUCHES ||
+        touch->space >= isa->space_count || touch->address >= isa->spaces[touch->space].size ||
         (touch->access != LINK_READS && touch->access != LINK_WRITES))
         return false;
-    end->touched = true;
-    end->access = touch->access;
-    end->space = touch->space;
-    end->address = touch->address;
-    end->pc = touch->pc;
+    report->touches[report->touch_count++] = *touch;
+    if (!report->end.touched) {
+        report->end.touched = true;
+        report->end.access = touch->access;
+        report->end.space = touch->space;
+        report->end.address = touch->address;
+        report->end.pc = touch->pc;
+    }
     return true;
 }
 
@@ -77,7 +79,7 @@ static const char *take_item(struct report *report, const struct link_item *item
     case LINK_END:
         report->has_end = true;
         return take_end(item, vm_isa(vm), &report->end) ? NULL : "end of a run";
-    case LINK_TOUCH: return take_touch(item, vm_isa(vm), &report->end) ? NULL : "watched access";
+    case LINK_TOUCH: return take_touch(item, vm_isa(vm), report) ? NULL : "watched access";
     default: return NULL;
     }
 }

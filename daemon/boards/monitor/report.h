@@ -16,6 +16,8 @@ struct report {
     bool has_cpu;
     bool has_end;
     struct vm_leg_end end;
+    struct link_touch touches[LINK_MAX_TOUCHES];
+    size_t touch_count;
 };
 
 // Brings the VM's CPU, memory and console up to date with a reply, and notes the rest. Gives NULL,

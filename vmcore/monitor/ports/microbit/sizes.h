@@ -7,7 +7,7 @@ enum {
     PORT_PAGE_COUNT = 200,
     PORT_PAGE_HINTS = 256,
     PORT_MAX_BODY = 198, // three pages
-    PORT_MAX_OUTPUT = 96,
+    PORT_MAX_OUTPUT = 64,
     PORT_MAX_INPUT = 64,
     PORT_MAX_BREAKS = 16,
     PORT_MAX_WATCHES = 12,
