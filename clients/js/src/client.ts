@@ -19,7 +19,8 @@ export interface Events extends Notifications {
 }
 
 type Listener<E extends keyof Events> = (params: Events[E]) => void;
-type Arguments<M extends Method> = object extends Params<M> ? [Params<M>?] : [Params<M>];
+type Arguments<M extends Method> =
+  Record<string, never> extends Params<M> ? [Params<M>?] : [Params<M>];
 
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 8000;

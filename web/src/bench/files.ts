@@ -1,0 +1,61 @@
+// Files on their way in and out of the browser.
+import { decode, encode, type OpenedProgram } from '../../../clients/js/src/index.ts';
+import { extension, newProject, type Project, type ProjectFile } from './project.ts';
+
+export const SNAPSHOT_EXTENSION = '.snap';
+export const MAX_FILES = 64;
+
+const MAX_FILE_MEGABYTES = 2;
+const IMAGE_EXTENSIONS = ['.bin', '.hex', '.s19', '.dvm', '.exe', '.dbg'];
+const DOS_END_OF_FILE = '\x1a';
+
+function decodeText(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder('windows-1252').decode(bytes);
+  }
+}
+
+/** A source comes out as clean text, however it was saved. Anything else keeps its bytes. */
+function projectFile(name: string, bytes: Uint8Array): ProjectFile {
+  const [text = ''] = decodeText(bytes).split(DOS_END_OF_FILE);
+  if (IMAGE_EXTENSIONS.includes(extension(name)) || text.includes('\0')) {
+    return { name, data: encode(bytes) };
+  }
+  return { name, text: text.replace(/\r\n?/g, '\n') };
+}
+
+export async function readBytes(file: File): Promise<Uint8Array> {
+  if (file.size > MAX_FILE_MEGABYTES * 2 ** 20) {
+    throw new Error(`the file ${file.name} is over ${MAX_FILE_MEGABYTES} MB: choose a smaller one`);
+  }
+  return new Uint8Array(await file.arrayBuffer());
+}
+
+export function readFiles(files: File[]): Promise<ProjectFile[]> {
+  if (files.length > MAX_FILES) {
+    throw new Error(`a program can have ${MAX_FILES} files at most: choose fewer`);
+  }
+  return Promise.all(files.map(async (file) => projectFile(file.name, await readBytes(file))));
+}
+
+export function openedProject({ name, isa, files }: OpenedProgram): Project {
+  const contents = files.map((file) => projectFile(file.name, decode(file.data)));
+  return newProject(isa, contents, name);
+}
+
+export function pickFiles(onPick: (files: File[]) => void): void {
+  const input = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
+  input.addEventListener('change', () => onPick([...(input.files ?? [])]));
+  input.click();
+}
+
+export function download({ name, text = '', data }: ProjectFile): void {
+  const blob = new Blob([data ? decode(data) : text], { type: 'application/octet-stream' });
+  const href = URL.createObjectURL(blob);
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}

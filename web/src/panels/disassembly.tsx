@@ -1,0 +1,85 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+
+import { decode, type Instruction } from '../../../clients/js/src/index.ts';
+import { address, classes, hex } from '../ui/format.ts';
+import { moveFocus } from '../ui/keys.ts';
+import { LineInput } from '../ui/line-input.tsx';
+import { attempt, explain } from '../ui/notices.tsx';
+import { Empty } from '../ui/panel.tsx';
+import { useStore } from '../ui/store.ts';
+import { addressFrom, type PanelProps, useStillInspection } from './inspect.ts';
+
+const ROWS_BEFORE = 12;
+const ROWS_AFTER = 60;
+
+/** The listing stays still while the PC is in it, but for this many rows at its end. */
+const LOOK_AHEAD = 8;
+
+function bytesOf({ data }: Instruction): string {
+  return [...decode(data)].map((byte) => hex(byte, 8)).join('');
+}
+
+/** `pc` is that of the chosen frame. */
+export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNode {
+  const breakpoints = useStore(debuggee.breakpoints).filter(({ kind }) => kind === 'code');
+  const running = useStore(debuggee.state).status === 'running';
+  const [anchor, setAnchor] = useState(pc);
+  const [sought, setSought] = useState<number>();
+  const list = useRef<HTMLOListElement>(null);
+  const window = { address: anchor, before: ROWS_BEFORE, count: ROWS_AFTER };
+  const query = useStillInspection(debuggee, () => debuggee.call('vm.disassemble', window), [
+    anchor,
+  ]);
+  const rows = query.value?.instructions ?? [];
+  const focus = sought ?? pc;
+
+  useLayoutEffect(() => setSought(undefined), [pc]);
+  useLayoutEffect(() => {
+    if (!rows.slice(0, -LOOK_AHEAD).some((row) => row.address === focus)) setAnchor(focus);
+    list.current?.querySelector('[tabindex="0"]')?.scrollIntoView({ block: 'nearest' });
+  }, [focus, rows[0]?.address]);
+
+  async function toggle(at: number): Promise<void> {
+    const old = breakpoints.find((one) => one.address === at);
+    if (old) await debuggee.call('break.clear', { breakpoint: old.breakpoint });
+    else await debuggee.call('break.set', { address: at });
+    await debuggee.readBreakpoints();
+  }
+
+  const onKeyDown = (event: KeyboardEvent): unknown =>
+    moveFocus(event, 'button', { ArrowDown: 1, ArrowUp: -1 });
+  return (
+    <div class="column">
+      {query.error && !query.value ? <Empty>{explain(query.error)}</Empty> : null}
+      <ol class="code scroll" ref={list} onKeyDown={onKeyDown}>
+        {rows.map((row) => {
+          const stops = breakpoints.some((one) => one.address === row.address && one.enabled);
+          return (
+            <li key={row.address}>
+              {row.label && <div class="code-label">{row.label}:</div>}
+              <button
+                type="button"
+                class={classes('code-row', row.address === pc && !running && 'line-current')}
+                tabIndex={row.address === focus ? 0 : -1}
+                aria-pressed={stops}
+                onClick={() => debuggee.controllable && attempt(toggle(row.address))}
+              >
+                <span class={classes('dot', !stops && 'hint')} />
+                <span class="muted">{address(row.address)}</span>
+                <span class="bytes muted">{bytesOf(row)}</span>
+                <span class="clipped">{row.text}</span>
+              </button>
+            </li>
+          );
+        })}
+      </ol>
+      <div class="panel-foot">
+        <LineInput
+          label="Go to an address or a name"
+          onEnter={async (text) => setSought((await addressFrom(debuggee, text)).address)}
+        />
+      </div>
+    </div>
+  );
+}

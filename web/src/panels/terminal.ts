@@ -1,0 +1,120 @@
+// An xterm.js terminal that shows a transcript, at a pace that leaves the page responsive.
+import { FitAddon } from '@xterm/addon-fit';
+import { type ITheme, Terminal } from '@xterm/xterm';
+
+import type { Transcript } from '../bench/transcript.ts';
+import { STYLE_NONCE } from '../ui/nonce.ts';
+import { theme } from '../ui/theme.ts';
+
+const SCROLLBACK_LINES = 2000;
+const REST_MS = 40;
+const MIN_CONTRAST = 4.5;
+const FULL_RESET = '\x1bc';
+
+/**
+ * xterm.js knows nothing of a Content-Security-Policy. Through this document its style elements
+ * get the nonce, and its style attributes are set in the way that the policy allows.
+ */
+function compliantDocument(): Document {
+  function createElement(tag: string): HTMLElement {
+    const element = document.createElement(tag);
+    if (tag === 'style') element.nonce = STYLE_NONCE;
+    element.setAttribute = (name, value) => {
+      if (name === 'style') element.style.cssText = value;
+      else Element.prototype.setAttribute.call(element, name, value);
+    };
+    return element;
+  }
+
+  return new Proxy(document, {
+    get(target, name): unknown {
+      if (name === 'createElement') return createElement;
+      const member: unknown = Reflect.get(target, name);
+      return typeof member === 'function' ? member.bind(target) : member;
+    },
+  });
+}
+
+function colours(style: CSSStyleDeclaration): ITheme {
+  return {
+    background: style.getPropertyValue('--surface'),
+    foreground: style.getPropertyValue('--text'),
+    cursor: style.getPropertyValue('--accent'),
+    selectionBackground: style.getPropertyValue('--selection'),
+  };
+}
+
+/** Keeps the terminal up with the transcript. Output that passes while it is busy is skipped. */
+function feed(terminal: Terminal, { tail }: Transcript): () => void {
+  let shown = { end: 0, era: tail.value.era };
+  let busy = false;
+  let stopped = false;
+
+  function draw(): void {
+    const { bytes, end, era } = tail.value;
+    if (busy || stopped || (end === shown.end && era === shown.era)) return;
+    const continues = era === shown.era && end - shown.end <= bytes.length;
+    if (!continues) terminal.write(FULL_RESET);
+    const fresh = continues ? bytes.subarray(shown.end - end) : bytes;
+    shown = { end, era };
+    busy = true;
+    terminal.write(fresh, () => setTimeout(rested, REST_MS));
+  }
+
+  function rested(): void {
+    busy = false;
+    draw();
+  }
+
+  draw();
+  const stop = tail.watch(draw);
+  return () => {
+    stop();
+    stopped = true;
+  };
+}
+
+/** `onKey` gets what the user types. Gives a function that takes the terminal away. */
+export function openTerminal(
+  host: HTMLElement,
+  transcript: Transcript,
+  onKey: (text: string) => void,
+): () => void {
+  const style = getComputedStyle(host);
+  const terminal = new Terminal({
+    documentOverride: compliantDocument(),
+    convertEol: true,
+    cursorInactiveStyle: 'none',
+    fontFamily: style.fontFamily,
+    fontSize: parseFloat(style.fontSize),
+    lineHeight: 1.2,
+    logLevel: 'off',
+    minimumContrastRatio: MIN_CONTRAST,
+    scrollback: SCROLLBACK_LINES,
+    theme: colours(style),
+    // A guest's text stays text: it cannot make a link.
+    linkHandler: { activate: () => {} },
+  });
+  const fit = new FitAddon();
+  terminal.loadAddon(fit);
+  terminal.open(host);
+  fit.fit();
+
+  // Tab, the function keys and copying stay the page's.
+  terminal.attachCustomKeyEventHandler(
+    ({ key, ctrlKey }) => !/^(Tab|F\d+)$/.test(key) && !(ctrlKey && /^(c|s|o|Enter)$/.test(key)),
+  );
+  // Not onData: that also carries the terminal's answers to a guest's queries, on every redraw.
+  terminal.onKey(({ key }) => onKey(key === '\r' ? '\n' : key));
+
+  const resizing = new ResizeObserver(() => fit.fit());
+  resizing.observe(host);
+  const stopFeeding = feed(terminal, transcript);
+  const stopTheming = theme.watch(() => (terminal.options.theme = colours(style)));
+  return () => {
+    stopFeeding();
+    stopTheming();
+    resizing.disconnect();
+    terminal.dispose();
+  };
+}
