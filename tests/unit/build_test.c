@@ -68,7 +68,8 @@ TEST(a_diagnostic_counts_characters_and_is_safe_to_show) {
     const struct lang_diagnostic *error = &result.diagnostics[0];
     assert_string_equal(error->file, "\xEF\xBF\xBD.asm");
     assert_int_equal(error->column, 15);
-    assert_string_equal(error->message, "expected the end of the line, not '?'");
+    assert_string_equal(error->message,
+                        "expected the end of the line, not the control character 0x1B");
     assert_string_equal(error->excerpt, ":data STZ \"\xC3\xA9\"\t?[2J");
     lang_result_free(&result);
 

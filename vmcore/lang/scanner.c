@@ -47,6 +47,9 @@ struct span assembler_name(struct assembler *as) {
 bool assembler_expected(struct assembler *as, const char *what) {
     if (assembler_at_end(as))
         return assembler_error(as, as->at, "expected %s", what);
+    if (iscntrl((uint8_t)*as->at) && *as->at != '\t')
+        return assembler_error(as, as->at, "expected %s, not the control character 0x%02X", what,
+                               (unsigned)*as->at);
     struct span found = name_at(as, as->dialect->name_punctuation);
     if (found.length == 0)
         do
