@@ -22,7 +22,7 @@
     X(0x0F, "getchar", getchar, 0)            \
     X(0x10, "getc", getc, 1)                  \
     X(0x11, "fgets", fgets, 3)                \
-    X(0x12, "_format_", format, 2)            \
+    X(0x12, "_format_", format_list, 2)       \
     X(0x13, "printf", printf, DVM_VARIADIC)   \
     X(0x14, "fprintf", fprintf, DVM_VARIADIC) \
     X(0x15, "sprintf", sprintf, DVM_VARIADIC) \

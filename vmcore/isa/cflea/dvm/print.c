@@ -160,7 +160,7 @@ uint16_t dvm_sprintf(struct dvm_call *call) {
 }
 
 // For a guest's own variadic function, which passes the address just above its format argument.
-uint16_t dvm_format(struct dvm_call *call) {
+uint16_t dvm_format_list(struct dvm_call *call) {
     call->next_address = call->args[0] - 2;
     call->remaining = UINT16_MAX;
     return print_to_buffer(call, call->args[1]);
