@@ -144,6 +144,14 @@ void counts_step(struct vm *vm, uint16_t pc, uint16_t depth) {
         close_call(counts);
 }
 
+void counts_end(struct vm *vm, uint16_t pc) {
+    struct site *site = site_at(vm->counts, pc);
+    if (site)
+        site->ended = true;
+    else
+        vm->counts->incomplete = true;
+}
+
 void counts_drop_future(struct vm *vm) {
     if (vm->counts && vm->counts->next_step > vm->now.steps) {
         vm->counts->next_step = vm->now.steps;

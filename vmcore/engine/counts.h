@@ -14,6 +14,7 @@ struct site {
     uint64_t runs;
     uint64_t runs_to_first; // those that went on to `first_next`
     uint16_t first_next;
+    bool ended;        // the guest halted or faulted here, in what was no step
     uint16_t last_arc; // of the calls made here, from 1; or 0
 
     // As the start of a function.
@@ -56,6 +57,9 @@ uint64_t counts_next_step(const struct vm *vm);
 
 // Counts the step just taken from `pc`, at `depth`.
 void counts_step(struct vm *vm, uint16_t pc, uint16_t depth);
+
+// Notes that the instruction at `pc` was reached, and ended the guest without being a step.
+void counts_end(struct vm *vm, uint16_t pc);
 
 // For a new start, and for a new future.
 void counts_restart(struct vm *vm);

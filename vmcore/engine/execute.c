@@ -165,6 +165,8 @@ static enum isa_stop step_plainly(struct vm *vm, struct stretch *stretch) {
         stretch->run.budget--;
         if (stretch->counting)
             counts_step(vm, pc, depth);
+    } else if (stretch->counting && stop != ISA_INPUT) {
+        counts_end(vm, pc);
     }
     return stop;
 }

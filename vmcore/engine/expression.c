@@ -252,11 +252,22 @@ static struct type find_type(const struct vm *vm, const char *name, size_t lengt
     return type_built_in(vm, name, length);
 }
 
+// A language without type names may call a variable `byte` or `cell`.
+static bool starts_with_variable(struct evaluation trial) {
+    struct operand operand;
+    return is_word_character(peek(&trial)) && names_take(&trial, &operand) &&
+           operand.home != IN_NOTHING;
+}
+
 // Takes `(struct node *)` or the like. False, with nothing taken, if no type is there.
 static bool take_type(struct evaluation *evaluation, struct type *type) {
     const char *start = evaluation->next;
     if (!take(evaluation, "("))
         return false;
+    if (starts_with_variable(*evaluation)) {
+        evaluation->next = start;
+        return false;
+    }
     peek(evaluation);
     const char *name = evaluation->next;
     const char *end = name;

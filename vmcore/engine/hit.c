@@ -148,7 +148,7 @@ bool hit_touch(struct vm *vm, uint8_t space, uint16_t address, enum vm_access ac
         // Even a write that is no hit ends the leg, so that the bytes are copied again.
         enum vm_break_kind kind = shown->request.kind;
         table->stale |= access == VM_WRITES;
-        if (entry->touched ||
+        if ((entry->touched && entry->touched_address <= address) ||
             (kind != VM_BREAK_ACCESS && (kind == VM_BREAK_READ) != (access == VM_READS)))
             continue;
         entry->touched = table->touched = true;

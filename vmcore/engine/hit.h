@@ -43,7 +43,7 @@ struct break_entry {
     struct buffer strings; // the request's
     struct buffer seen;    // the watched bytes, as they were before the present instruction
     bool touched;
-    uint16_t touched_address;
+    uint16_t touched_address; // the lowest
 };
 
 // Zeroed, it is empty.

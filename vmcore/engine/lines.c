@@ -26,27 +26,51 @@ static int32_t past_prologue(const struct program *program, uint16_t pc) {
     return function ? pc - (function->value + function->prologue) : 1;
 }
 
-const struct program_line *lines_visible_row(const struct program *program, uint16_t pc) {
+// The row for `pc` if stepping may end in it: NULL in a library, a prologue, or code without lines.
+static const struct program_line *visible_row(const struct program *program, uint16_t pc) {
     const struct program_line *row = program_line_at(program, pc);
     return is_own(program, row) && past_prologue(program, pc) >= 0 ? row : NULL;
 }
 
 struct line_walk lines_start(const struct vm *vm) {
     const struct isa_cpu *cpu = vm->view.cpu;
-    return (struct line_walk){lines_visible_row(vm->program, cpu->pc), cpu->depth};
+    return (struct line_walk){visible_row(vm->program, cpu->pc), cpu->depth};
 }
 
-bool lines_follow(const struct vm *vm, struct line_walk *walk) {
+static struct isa_instruction decode(struct vm *vm, uint16_t address) {
+    struct isa_instruction instruction = {0};
+    vm->isa->decode(&vm->view, address, &instruction);
+    vm->runner.spent += DECODE_COST;
+    return instruction;
+}
+
+static bool spins(const struct isa_instruction *instruction, uint16_t address) {
+    return (instruction->flow == ISA_FLOW_JUMP || instruction->flow == ISA_FLOW_BRANCH) &&
+           instruction->has_target && instruction->target == address;
+}
+
+// A row that only jumps to itself begins its line each time, or a step from it would never end.
+static bool is_new_line(struct vm *vm, const struct program_line *row,
+                        const struct line_walk *walk) {
+    if (!same_line(row, walk->row))
+        return true;
+    if (row != walk->row)
+        return false;
+    struct isa_instruction instruction = decode(vm, row->address);
+    return instruction.size == row->size && spins(&instruction, row->address);
+}
+
+bool lines_follow(struct vm *vm, struct line_walk *walk) {
     const struct isa_cpu *cpu = vm->view.cpu;
     int deeper = depth_above(cpu, walk->depth);
     walk->depth = cpu->depth;
     if (deeper > 0)
         walk->row = NULL;
     else if (deeper < 0)
-        walk->row = lines_visible_row(vm->program, cpu->pc - 1); // back in the line of the call
+        walk->row = visible_row(vm->program, cpu->pc - 1); // back in the line of the call
 
-    const struct program_line *row = lines_visible_row(vm->program, cpu->pc);
-    bool begins = row && row->statement && row->address == cpu->pc && !same_line(row, walk->row);
+    const struct program_line *row = visible_row(vm->program, cpu->pc);
+    bool begins = row && row->statement && row->address == cpu->pc && is_new_line(vm, row, walk);
     if (row && !walk->row && past_prologue(vm->program, cpu->pc) == 0)
         begins = true;
     if (begins || !row || row->statement)
@@ -72,7 +96,7 @@ static void bound_foreign_code(struct vm *vm, uint16_t pc, struct vm_leg *leg) {
     leg->range_size = lesser(end - start, UINT16_MAX);
 }
 
-void lines_bound(struct vm *vm, struct line_walk *walk, bool into, struct vm_leg *leg) {
+void lines_bound(struct vm *vm, const struct line_walk *walk, bool into, struct vm_leg *leg) {
     uint16_t pc = vm->view.cpu->pc;
     const struct program_line *row = program_line_at(vm->program, pc);
     leg->bounded = true;
@@ -89,16 +113,8 @@ void lines_bound(struct vm *vm, struct line_walk *walk, bool into, struct vm_leg
         uint16_t address = pc + leg->range_size;
         if (!same_line(program_line_at(vm->program, address), row))
             break;
-        struct isa_instruction instruction = {0};
-        vm->isa->decode(&vm->view, address, &instruction);
-        vm->runner.spent += DECODE_COST;
-
-        // An instruction that jumps to itself begins its line again, or a step would never end.
-        bool jumps = instruction.flow == ISA_FLOW_JUMP || instruction.flow == ISA_FLOW_BRANCH;
-        bool spins = jumps && instruction.has_target && instruction.target == address;
-        if (spins && i == 0 && row->address == pc && row->size == instruction.size)
-            walk->row = NULL;
-        if (spins || instruction.flow == ISA_FLOW_RETURN ||
+        struct isa_instruction instruction = decode(vm, address);
+        if (spins(&instruction, address) || instruction.flow == ISA_FLOW_RETURN ||
             (into && instruction.flow == ISA_FLOW_CALL))
             break;
         leg->range_size += instruction.size;

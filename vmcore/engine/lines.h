@@ -10,9 +10,6 @@ struct line_walk {
     uint16_t depth;                 // of the frame that it is in
 };
 
-// The row for `pc` if stepping may end in it: NULL in a library, a prologue, or code without lines.
-const struct program_line *lines_visible_row(const struct program *program, uint16_t pc);
-
 // Whether `pc` is in code from the user's own sources.
 bool lines_is_own_code(const struct program *program, uint16_t pc);
 
@@ -20,9 +17,9 @@ struct line_walk lines_start(const struct vm *vm);
 
 // Takes in where the guest is now, and says whether it has just begun a line. It must be called at
 // the end of each leg from lines_bound, or else after each instruction of the frames that matter.
-bool lines_follow(const struct vm *vm, struct line_walk *walk);
+bool lines_follow(struct vm *vm, struct line_walk *walk);
 
 // Bounds the leg to the code ahead in which no new line can begin. `into` follows calls.
-void lines_bound(struct vm *vm, struct line_walk *walk, bool into, struct vm_leg *leg);
+void lines_bound(struct vm *vm, const struct line_walk *walk, bool into, struct vm_leg *leg);
 
 #endif

@@ -8,6 +8,10 @@ bool vm_judge_needs_memory(const struct vm *vm, const struct vm_leg_end *end) {
     return end->stop == ISA_HOST || end->touched || hit_code_evaluates(vm);
 }
 
+void vm_mirror_touch(struct vm *vm, uint8_t space, uint16_t address, enum vm_access access) {
+    hit_touch(vm, space, address, access);
+}
+
 // The service is one more step of the same leg.
 static void serve(struct vm *vm, struct vm_leg_end *end) {
     vm->runner.watching = vm->pursuit.unit != VM_SEEK;
@@ -25,8 +29,11 @@ enum vm_progress vm_judge(struct vm *vm, const struct vm_leg_end *end) {
     if (end->stop == ISA_HOST && vm->isa->serve)
         serve(vm, &whole);
 
+    // A halt or a fault overwrites the length of the wait, so the last one known stands in.
     uint64_t waits = whole.scans + (whole.stop == ISA_SLEEP);
-    vm->now.time_us += waits * vm->view.cpu->result;
+    if (waits > 0 && whole.stop != ISA_HALT && whole.stop != ISA_FAULT)
+        vm->mirrored_wait_us = vm->view.cpu->result;
+    vm->now.time_us += waits * vm->mirrored_wait_us;
     vm_count_leg(vm, &whole);
     enum vm_progress progress = run_judge(vm, &whole);
     return progress == VM_MORE && whole.stop == ISA_SLEEP ? VM_SLEEPS : progress;

@@ -65,6 +65,10 @@ struct vm_leg vm_plan(struct vm *vm);
 // Whether vm_judge will read memory, to test a condition or serve the guest. Copy the CPU in first.
 bool vm_judge_needs_memory(const struct vm *vm, const struct vm_leg_end *end);
 
+// Reports one more access by the leg's last instruction, where it touched several watches. Call it
+// just before vm_judge.
+void vm_mirror_touch(struct vm *vm, uint8_t space, uint16_t address, enum vm_access access);
+
 // Counts the leg and decides whether the goal goes on. For ISA_HOST it executes the instruction
 // here, which changes the mirror's CPU, memory and console.
 enum vm_progress vm_judge(struct vm *vm, const struct vm_leg_end *end);

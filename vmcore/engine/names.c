@@ -40,10 +40,8 @@ static size_t matched_length(const struct match *match, const char *text, const 
     return is_word_character(name[length - 1]) && is_word_character(text[length]) ? 0 : length;
 }
 
-static bool improves(struct match *match, const char *prefix, const char *name) {
-    size_t skipped = strlen(prefix);
-    if (strncmp(match->text, prefix, skipped) != 0)
-        return false;
+// Whether `name` is the best so far, after the text's first `skipped` characters.
+static bool improves(struct match *match, size_t skipped, const char *name) {
     size_t length = matched_length(match, match->text + skipped, name);
     if (length == 0 || skipped + length <= match->length)
         return false;
@@ -120,6 +118,8 @@ static void try_variables(struct evaluation *evaluation, struct match *match) {
         size_t length = matched_length(match, match->text, variable->name);
         if (length == 0 || length < match->length || !is_in_scope(evaluation, variable))
             continue;
+        if (match->ignores_case && !program_find_symbol(program, variable->name))
+            continue;
         if (!best || length > match->length || is_narrower(variable, best)) {
             best = variable;
             match->length = length;
@@ -131,30 +131,30 @@ static void try_variables(struct evaluation *evaluation, struct match *match) {
 
 static void try_machine(const struct evaluation *evaluation, struct match *match) {
     const struct vm *vm = evaluation->vm;
-    const char *prefix = match->text[0] == '$' ? "$" : "";
+    bool has_dollar = match->text[0] == '$';
     for (size_t i = 0; i < vm->isa->register_count; i++) {
         const struct isa_register *reg = &vm->isa->registers[i];
-        if (reg->kind != ISA_VISIBLE || !improves(match, prefix, reg->name))
+        if (reg->kind != ISA_VISIBLE || !improves(match, has_dollar, reg->name))
             continue;
         match->operand = register_operand(reg);
         if (reg->offset == offsetof(struct isa_cpu, pc) && evaluation->frame > 0)
             match->operand = operand_integer(evaluation_frame(evaluation).pc);
     }
     for (size_t i = 0; i < vm->isa->latch_count; i++)
-        if (improves(match, prefix, vm->isa->latches[i].name))
+        if (improves(match, has_dollar, vm->isa->latches[i].name))
             match->operand = names_latch(&vm->isa->latches[i]);
-    if (improves(match, "$", "steps"))
+    if (has_dollar && improves(match, 1, "steps"))
         match->operand = operand_integer((int64_t)vm->now.steps);
-    if (improves(match, "$", "scans"))
+    if (has_dollar && improves(match, 1, "scans"))
         match->operand = operand_integer((int64_t)vm->now.scans);
-    if (improves(match, "$", "time_us"))
+    if (has_dollar && improves(match, 1, "time_us"))
         match->operand = operand_integer((int64_t)vm->now.time_us);
 }
 
 static void try_symbols(const struct program *program, struct match *match) {
     for (size_t i = 0; program && i < program->symbol_count; i++) {
         const struct program_symbol *symbol = &program->symbols[i];
-        if (!improves(match, "", symbol->name))
+        if (!improves(match, 0, symbol->name))
             continue;
         match->operand = operand_integer(symbol->value);
         if (symbol->kind == PROGRAM_CONSTANT)
@@ -171,7 +171,7 @@ static void try_enumerators(const struct program *program, struct match *match) 
         const struct program_type *type = &program->types[i];
         for (uint32_t j = 0; type->kind == PROGRAM_ENUM && j < type->count; j++) {
             const struct program_member *member = &program->members[type->first_member + j];
-            if (improves(match, "", member->name))
+            if (improves(match, 0, member->name))
                 match->operand = (struct operand){{type}, .number = member->offset};
         }
     }
@@ -226,12 +226,13 @@ bool names_take(struct evaluation *evaluation, struct operand *operand) {
     try_machine(evaluation, &match);
     try_enumerators(program, &match);
     try_symbols(program, &match);
-    if (match.length == 0)
+    if (match.length == 0 && match.text[0] == '$')
         try_cells(evaluation, &match);
 
-    // Assemblers take registers and labels in either case.
+    // Assemblers take registers and labels in either case, and a label may name a variable.
     if (match.length == 0 && (isalpha((unsigned char)match.text[0]) || match.text[0] == '$')) {
         match.ignores_case = true;
+        try_variables(evaluation, &match);
         try_machine(evaluation, &match);
         try_symbols(program, &match);
     }

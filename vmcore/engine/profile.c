@@ -53,7 +53,8 @@ struct line_reader {
 static void read_row(struct line_reader *reader, const struct program_line *row) {
     const struct vm *vm = reader->vm;
     struct vm_line_profile *line = &reader->line;
-    uint64_t runs = counts_site(vm->counts, row->address).runs;
+    struct site start = counts_site(vm->counts, row->address);
+    uint64_t runs = start.runs + start.ended;
     if (runs > line->runs)
         line->runs = runs;
 

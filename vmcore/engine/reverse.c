@@ -34,6 +34,7 @@ bool reverse_seek(struct vm *vm, uint64_t step) {
 
 static void go_to(struct search *search, uint64_t step, enum vm_reason reason) {
     search->phase = SEARCH_RETURNING;
+    search->found = false;
     search->step = step;
     search->stop = (struct stop){reason};
 }
@@ -177,7 +178,6 @@ enum vm_progress reverse_advance(struct vm *vm) {
             bool ended_unit = search->found && search->stop.reason == VM_REASON_STEP;
             if (!ended_unit || --pursuit->count == 0)
                 return run_stop(vm, &search->stop);
-            search->found = false;
             reverse_begin(vm);
         }
     }

@@ -4,7 +4,6 @@
 
 #include "bytes/envelope.h"
 #include "bytes/utf8.h"
-#include "engine/inspect.h"
 #include "engine/state.h"
 
 static const char file_name[] = "MOTESNAP";
@@ -236,7 +235,7 @@ static bool read_console(struct reader *reader, struct console *console, struct 
 static const char *read_optional_text(struct reader *reader) {
     size_t size;
     const char *text = (const char *)reader_blob(reader, &size);
-    reader->failed |= size > VM_MAX_EXPRESSION || utf8_valid_size(text, size) != size;
+    reader->failed |= utf8_valid_size(text, size) != size;
     return *text ? text : NULL;
 }
 

@@ -36,6 +36,7 @@ struct vm {
     enum vm_status status;
     struct stop stop;
     bool left_start; // a breakpoint at step 0 has had its turn
+    uint32_t mirrored_wait_us;
     struct pursuit pursuit;
     struct runner runner;
     struct history history;
