@@ -17,8 +17,27 @@ struct rig *start_program(const struct program *program) {
     return rig;
 }
 
+// Of the language that the machine's disassembly is written in.
+static const char *extension_for(const char *isa) {
+    const struct language *const *language = lang_registry;
+    while (!(*language)->data_format || !lang_serves(*language, isa_find(isa)))
+        language++;
+    return (*language)->extensions[0];
+}
+
+static struct lang_result assemble(const char *isa, const char *text) {
+    char name[32];
+    snprintf(name, sizeof name, "test%s", extension_for(isa));
+    return build_text(isa, name, text);
+}
+
 struct rig *start_assembly(const char *isa, const char *text) {
-    return start_program(must_build(isa, "test.asm", text));
+    struct lang_result result = assemble(isa, text);
+    if (!result.program)
+        fail_msg("%s\n%s", text, diagnostics_of(&result));
+    struct rig *rig = start_program(program_retain(result.program));
+    lang_result_free(&result);
+    return rig;
 }
 
 void check_fault(struct rig *rig, const char *kind, const char *words) {
@@ -49,7 +68,7 @@ void check_call_stacks(struct rig *rig) {
         rig->isa->decode(&rig->view, pcs[depth], &instruction);
         if (instruction.flow == ISA_FLOW_CALL)
             pcs[depth++] += instruction.size;
-        depth -= instruction.flow == ISA_FLOW_RETURN;
+        depth -= instruction.flow == ISA_FLOW_RETURN && depth > 0;
         stop = rig_run(rig, 1);
         assert_true(stop < ISA_FAULT && depth < MAX_DEPTH && rig->steps < MANY_STEPS);
     }
@@ -64,7 +83,7 @@ static void check_example(const char *isa, const char *path) {
     struct lang_result result = build_text(isa, path, buffer_text(&source));
     assert_string_equal(diagnostics_of(&result), "");
 
-    int stem_length = (int)(strlen(path) - strlen(".asm"));
+    int stem_length = (int)(strlen(path) - strlen(extension_for(isa)));
     char input[256];
     snprintf(input, sizeof input, "%.*s.in", stem_length, path);
     struct rig *rig = start_program(program_retain(result.program));
@@ -81,19 +100,61 @@ static void check_example(const char *isa, const char *path) {
     buffer_free(&source);
 }
 
-void check_examples(const char *isa) {
+static void each_example(const char *isa, void (*check)(const char *isa, const char *path)) {
     char pattern[64];
-    snprintf(pattern, sizeof pattern, "examples/%s/*.asm", isa);
+    snprintf(pattern, sizeof pattern, "examples/%s/*%s", isa, extension_for(isa));
     glob_t found;
     assert_int_equal(glob(pattern, 0, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++)
-        check_example(isa, found.gl_pathv[i]);
+        check(isa, found.gl_pathv[i]);
     globfree(&found);
+}
+
+void check_examples(const char *isa) {
+    each_example(isa, check_example);
+}
+
+static void check_damaged_example(const char *isa, const char *path) {
+    static const char keys[] = "\n\n\t  ;:,.'\"\\#$@%*()[]<>=+-/?09xISa\xE9";
+    uint64_t seed = 4;
+    for (int round = 0; round < 100; round++) {
+        struct buffer source = read_file("%s", path);
+        for (int slips = round % 2 ? 1 : 100; slips > 0; slips--)
+            source.data[random_below(&seed, source.size)] = keys[random_below(&seed, strlen(keys))];
+        struct lang_result result = build_bytes(isa, path, source.data, source.size);
+        assert_true(result.program || result.diagnostic_count > 0);
+        for (size_t i = 0; i < result.diagnostic_count; i++)
+            if (result.diagnostics[i].severity == LANG_ERROR && result.diagnostics[i].line == 0)
+                fail_msg("%s\n%s", result.diagnostics[i].message, buffer_text(&source));
+        lang_result_free(&result);
+        buffer_free(&source);
+    }
+}
+
+void check_damaged_examples(const char *isa) {
+    each_example(isa, check_damaged_example);
 }
 
 static void randomise(uint64_t *seed, uint8_t *bytes, size_t size) {
     for (size_t i = 0; i < size; i++)
         bytes[i] = (uint8_t)random_below(seed, 256);
+}
+
+void check_round_trip(const char *isa, const uint8_t *bytes, size_t size, uint16_t address) {
+    struct lang_file file = {"test.bin", bytes, size, true, address};
+    struct lang_result loaded = lang_build(isa_find(isa), &file, 1, NULL);
+    struct buffer text = {0};
+    lang_disassemble(loaded.program, &text);
+
+    struct lang_result again = assemble(isa, buffer_text(&text));
+    assert_string_equal(diagnostics_of(&again), "");
+    assert_int_equal(again.program->segment_count, 1);
+    const struct program_segment *segment = again.program->segments;
+    assert_true(segment->address == address && segment->size == size);
+    assert_memory_equal(segment->data, bytes, size);
+    lang_result_free(&again);
+    buffer_free(&text);
+    lang_result_free(&loaded);
 }
 
 void check_reassembly(const char *isa, bool anywhere) {
@@ -104,20 +165,7 @@ void check_reassembly(const char *isa, bool anywhere) {
         size_t size = round == 0 ? sizeof bytes / 2 : 1 + random_below(&seed, 400);
         uint16_t address = anywhere ? (uint16_t)random_below(&seed, sizeof bytes - size + 1) : 0;
         randomise(&seed, bytes, size);
-        struct lang_file file = {"test.bin", bytes, size, true, address};
-        struct lang_result loaded = lang_build(isa_find(isa), &file, 1, NULL);
-        struct buffer text = {0};
-        lang_disassemble(loaded.program, &text);
-
-        struct lang_result again = build_text(isa, "test.asm", buffer_text(&text));
-        assert_string_equal(diagnostics_of(&again), "");
-        assert_int_equal(again.program->segment_count, 1);
-        const struct program_segment *segment = again.program->segments;
-        assert_true(segment->address == address && segment->size == size);
-        assert_memory_equal(segment->data, bytes, size);
-        lang_result_free(&again);
-        buffer_free(&text);
-        lang_result_free(&loaded);
+        check_round_trip(isa, bytes, size, address);
     }
 }
 
@@ -134,7 +182,8 @@ static void randomise_registers(uint64_t *seed, struct rig *rig) {
 static void look_at(const struct rig *rig) {
     const struct isa *isa = rig->isa;
     struct isa_frame frames[4];
-    assert_in_range(isa->frames(&rig->view, frames, COUNT_OF(frames)), 1, COUNT_OF(frames));
+    if (isa->frames)
+        assert_in_range(isa->frames(&rig->view, frames, COUNT_OF(frames)), 1, COUNT_OF(frames));
     if (isa->operands) {
         struct isa_cells cells = isa->operands(&rig->view);
         assert_true(cells.address + cells.count * cells.size <= (int)isa->spaces[cells.space].size);

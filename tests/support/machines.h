@@ -20,11 +20,17 @@ void check_fault(struct rig *rig, const char *kind, const char *words);
 // Runs to the halt, and compares the machine's call stack with the true one before each step.
 void check_call_stacks(struct rig *rig);
 
-// Each examples/ISA/NAME.asm is known for that machine's, builds without a warning, halts with 0
-// and prints NAME.out, given NAME.in if there is one.
+// Each assembly source in examples/ISA is known for that machine's, builds without a warning, halts
+// with 0 and prints NAME.out, given NAME.in if there is one.
 void check_examples(const char *isa);
 
-// Seeded random images, loaded at 0 unless `anywhere`, disassemble to text that builds to them.
+// With seeded slips of the keyboard, those sources give a program or errors that have a place.
+void check_damaged_examples(const char *isa);
+
+// The image disassembles to text that builds to the same bytes.
+void check_round_trip(const char *isa, const uint8_t *bytes, size_t size, uint16_t address);
+
+// So do seeded random images, loaded at 0 unless `anywhere`.
 void check_reassembly(const char *isa, bool anywhere);
 
 // Seeded random code in any valid state stays inside its spaces, a stop before an instruction

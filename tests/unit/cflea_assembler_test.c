@@ -82,6 +82,10 @@ TEST(labels_become_functions_and_variables) {
     program_release(program);
 }
 
+TEST(damaged_sources_get_errors_with_places) {
+    check_damaged_examples("cflea");
+}
+
 TEST(disassembly_reassembles_to_the_same_bytes) {
     check_reassembly("cflea", true);
 }
@@ -93,6 +97,7 @@ int main(void) {
         cmocka_unit_test(nesting_has_a_limit),
         cmocka_unit_test(end_may_name_the_entry_and_linker_lines_are_understood),
         cmocka_unit_test(labels_become_functions_and_variables),
+        cmocka_unit_test(damaged_sources_get_errors_with_places),
         cmocka_unit_test(disassembly_reassembles_to_the_same_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -87,6 +87,10 @@ TEST(labels_become_functions_and_variables) {
     program_release(program);
 }
 
+TEST(damaged_sources_get_errors_with_places) {
+    check_damaged_examples("cm");
+}
+
 TEST(disassembly_reassembles_to_the_same_bytes) {
     check_reassembly("cm", false);
 }
@@ -99,6 +103,7 @@ int main(void) {
         cmocka_unit_test(all_errors_come_at_once_with_their_places),
         cmocka_unit_test(the_listing_has_the_courses_columns_and_a_label_table),
         cmocka_unit_test(labels_become_functions_and_variables),
+        cmocka_unit_test(damaged_sources_get_errors_with_places),
         cmocka_unit_test(disassembly_reassembles_to_the_same_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
