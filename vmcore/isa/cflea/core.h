@@ -75,7 +75,8 @@ void cflea_write_word(struct isa_bus *bus, uint16_t address, uint16_t value);
 
 // An SP of 0 is the top of memory.
 static inline bool cflea_stack_has_room(uint16_t sp, uint16_t limit, uint8_t size) {
-    return limit == 0 || (sp ? sp : UINT32_C(0x10000)) >= (uint32_t)limit + size;
+    uint32_t top = sp ? sp : UINT32_C(0x10000);
+    return limit == 0 || top >= (uint32_t)limit + size;
 }
 
 static inline uint8_t cflea_compare(uint16_t acc, uint16_t operand) {

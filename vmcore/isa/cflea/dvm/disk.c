@@ -50,7 +50,7 @@ static bool is_named(struct isa_bus *bus, uint8_t file, uint16_t name) {
 }
 
 uint8_t disk_find(struct isa_bus *bus, uint16_t name) {
-    for (uint8_t file = 1; file <= DISK_MAX_FILES; file++)
+    for (int file = 1; file <= DISK_MAX_FILES; file++)
         if (is_named(bus, file, name))
             return file;
     return 0;
@@ -68,7 +68,7 @@ bool disk_rename(struct isa_bus *bus, uint8_t file, uint16_t name) {
 }
 
 uint8_t disk_create(struct isa_bus *bus, uint16_t name) {
-    for (uint8_t file = 1; file <= DISK_MAX_FILES; file++)
+    for (int file = 1; file <= DISK_MAX_FILES; file++)
         if (disk_byte(bus, name_of(file)) == 0)
             return disk_rename(bus, file, name) ? file : 0;
     return 0;

@@ -103,7 +103,7 @@ uint16_t dvm_delete(struct dvm_call *call) {
     uint8_t file = disk_find(call->bus, call->args[0]);
     if (!file)
         return DVM_FAILED;
-    for (uint16_t handle = 1; handle < DISK_HANDLE_COUNT; handle++)
+    for (int handle = 1; handle < DISK_HANDLE_COUNT; handle++)
         if (file_of(call, handle) == file)
             close_handle(call, handle);
     disk_remove(call->bus, file);

@@ -42,6 +42,7 @@ static bool survey(struct dvm_call *call, uint16_t size, uint16_t pointer, struc
     bool fits = false;
     bool has_pointer = pointer == 0;
     uint16_t block = first_block(call);
+    *found = (struct survey){0};
     for (uint8_t state; (state = dvm_read(call, block)) != END; block = after(call, block)) {
         if (state > USED || after(call, block) > UINT16_MAX)
             return dvm_fault(call, CFLEA_DAMAGED_HEAP, block);
