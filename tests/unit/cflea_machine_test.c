@@ -101,6 +101,10 @@ TEST(every_way_to_grow_the_stack_stops_at_its_limit) {
     assert_int_equal(result_of(" LDB #9\n LIB $F0\n CLR\n LIB $F1" HALT), 9);
 }
 
+TEST(a_program_can_mend_the_call_depth) {
+    assert_int_equal(result_of(" LDB #5\n LIB $F3\n CALL f\nf LIB $F4" HALT), 6);
+}
+
 TEST(the_console_is_polled_or_waited_for) {
     static const struct {
         const char *source;
@@ -211,6 +215,7 @@ int main(void) {
         cmocka_unit_test(faults_leave_the_pc_on_the_instruction),
         cmocka_unit_test(a_switch_table_may_be_long_but_must_end),
         cmocka_unit_test(every_way_to_grow_the_stack_stops_at_its_limit),
+        cmocka_unit_test(a_program_can_mend_the_call_depth),
         cmocka_unit_test(the_console_is_polled_or_waited_for),
         cmocka_unit_test(switches_change_the_lamps),
         cmocka_unit_test(hardware_and_services_are_reached_through_the_bus),

@@ -151,6 +151,8 @@ static enum isa_stop call_library(struct cflea_cpu *cpu, struct isa_bus *bus, ui
     case CFLEA_SET_STACK_LIMIT: cpu->stack_limit = cpu->acc; return ISA_GO;
     case CFLEA_GET_STACK_LIMIT: cpu->acc = cpu->stack_limit; return ISA_GO;
     case CFLEA_WAIT_FOR_INPUT: return read_console(cpu, bus, true);
+    case CFLEA_SET_DEPTH: cpu->cpu.depth = cpu->acc; return ISA_GO;
+    case CFLEA_GET_DEPTH: cpu->acc = cpu->cpu.depth; return ISA_GO;
     default: return ISA_HOST;
     }
 }

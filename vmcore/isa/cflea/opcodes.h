@@ -105,6 +105,8 @@ enum {
     CFLEA_SET_STACK_LIMIT = 0xF0, // from ACC
     CFLEA_GET_STACK_LIMIT = 0xF1,
     CFLEA_WAIT_FOR_INPUT = 0xF2, // as IN 0, but $FFFF comes only at the end of the input
+    CFLEA_SET_DEPTH = 0xF3,      // from ACC, for a longjmp
+    CFLEA_GET_DEPTH = 0xF4,
 };
 
 static inline bool cflea_has_mode(uint8_t opcode) {
