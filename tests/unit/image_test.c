@@ -140,7 +140,7 @@ TEST(several_files_make_one_program) {
     high.address++;
     assert_contains(LOAD("uvm", high), "does not fit");
     high.size = LANG_MAX_FILE_SIZE + 1;
-    assert_contains(LOAD("uvm", high), "the limit is 2097152");
+    assert_contains(LOAD("uvm", high), "the limit is 4194304");
     assert_contains(load("uvm", NULL, 0), "from 1 to 64 files");
 }
 

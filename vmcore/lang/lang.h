@@ -8,7 +8,7 @@
 
 enum {
     LANG_MAX_FILES = 64,
-    LANG_MAX_FILE_SIZE = 2 << 20,
+    LANG_MAX_FILE_SIZE = 4 << 20, // room for the disassembly of a full 64 KiB
     LANG_MAX_DIAGNOSTICS = 100,
     LANG_DEFAULT_TIME_MS = 5000,
     LANG_DEFAULT_MEMORY = 128 << 20,
