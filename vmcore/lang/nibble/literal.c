@@ -17,13 +17,14 @@ static bool meets(struct goal goal, uint32_t value) {
     return (goal.value ^ value) << (32 - goal.width) == 0;
 }
 
+// This and its two helpers try for code of exactly `size` bytes; `plain` allows only LDE.
 static bool reach(struct goal goal, uint8_t *code, size_t size, bool plain);
 
-// Each of these tries for code of exactly `size` bytes.
 static bool reach_by_shift(struct goal goal, uint8_t *code, size_t size) {
-    for (int count = 1; count <= MAX_SHIFT && count < goal.width; count++) {
-        if (goal.value >> (count - 1) & 1)
-            return false;
+    int count = 0;
+    while (count < MAX_SHIFT && count + 1 < goal.width && !(goal.value >> count & 1))
+        count++;
+    for (; count > 0; count--) {
         code[size - 1] = (uint8_t)(NIBBLE_LSL_BY + count - 1);
         if (reach((struct goal){goal.value >> count, goal.width - count}, code, size - 1, false))
             return true;
