@@ -89,7 +89,10 @@ static void check_example(const char *isa, const char *path) {
     struct rig *rig = start_program(program_retain(result.program));
     if (access(input, R_OK) == 0)
         rig->input = read_file("%s", input);
-    check_call_stacks(rig);
+    if (rig->isa->frames)
+        check_call_stacks(rig);
+    else
+        assert_int_equal(rig_run(rig, MANY_STEPS), ISA_HALT);
     assert_int_equal(rig->state.cpu.result, 0);
     struct buffer expected = read_file("%.*s.out", stem_length, path);
     assert_string_equal(buffer_text(&rig->output), buffer_text(&expected));
@@ -161,8 +164,8 @@ void check_reassembly(const char *isa, bool anywhere) {
     static uint8_t bytes[MEMORY_SIZE];
     uint64_t seed = 1;
     for (int round = 0; round < 100; round++) {
-        // The first is large, so that most jumps land on a label.
-        size_t size = round == 0 ? sizeof bytes / 2 : 1 + random_below(&seed, 400);
+        // The first fills all of memory, so that jumps wrap.
+        size_t size = round == 0 ? sizeof bytes : 1 + random_below(&seed, 400);
         uint16_t address = anywhere ? (uint16_t)random_below(&seed, sizeof bytes - size + 1) : 0;
         randomise(&seed, bytes, size);
         check_round_trip(isa, bytes, size, address);
