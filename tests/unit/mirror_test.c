@@ -86,8 +86,8 @@ static struct vm_state pursue_on_board(struct vm *mirror, struct vm_goal goal) {
     return vm_state(mirror);
 }
 
-static struct vm *attach(void) {
-    struct vm *mirror = load_text_with(&(struct vm_settings){0, 100}, "nibble", "fib.nib", guest);
+static struct vm *attach(const char *isa, const char *name, const char *text) {
+    struct vm *mirror = load_text_with(&(struct vm_settings){0, 100}, isa, name, text);
     board = (struct board){rig_create(vm_isa(mirror))};
     rig_load(board.rig, vm_program(mirror));
     board.write = board.rig->bus.write;
@@ -107,7 +107,7 @@ TEST(random_goals_end_alike) {
         {.place.line = 4, .condition = "n == 4"},
         {VM_BREAK_CHANGE, .place.symbol = "calls", .condition = "calls % 11 == 0"},
     };
-    struct vm *mirror = attach();
+    struct vm *mirror = attach("nibble", "fib.nib", guest);
     struct vm *simulated = load_text("nibble", "fib.nib", guest);
     for (size_t i = 0; i < COUNT_OF(requests); i++) {
         set_break(mirror, requests[i]);
@@ -134,7 +134,7 @@ TEST(random_goals_end_alike) {
 }
 
 TEST(many_steps_or_a_line_with_its_calls_take_one_leg) {
-    struct vm *mirror = attach();
+    struct vm *mirror = attach("nibble", "fib.nib", guest);
     pursue_on_board(mirror, (struct vm_goal){VM_OVER, 1, false, UINT64_MAX});
     assert_int_equal(line_of(mirror), 6);
     board.legs = 0;
@@ -149,8 +149,24 @@ TEST(many_steps_or_a_line_with_its_calls_take_one_leg) {
     detach(mirror);
 }
 
+TEST(the_mirror_serves_the_guest_and_watches_it_do_so) {
+    struct vm *mirror = attach("cflea", "fill.asm",
+                               "\tLDI #$1000\n\tLIB 0\n"
+                               "\tLD #$4000\n\tPUSHA\n\tLD #7\n\tPUSHA\n\tPUSHA\n"
+                               "fill\tLIB $30\nend\tSJMP end\n");
+    struct vm_goal run = {VM_RUN, .max_steps = UINT64_MAX};
+    set_break(mirror, (struct vm_break_request){VM_BREAK_CHANGE, .place.address = 0x4006});
+    struct vm_state state = pursue_on_board(mirror, run);
+    assert_int_equal(state.steps, 8);
+    assert_int_equal(state.access.pc, value_of(mirror, "fill"));
+    assert_int_equal(state.access.after, 7);
+    assert_int_equal(pursue_on_board(mirror, run).status, VM_HALTED);
+    assert_int_equal(vm_state(mirror).steps, 8);
+    detach(mirror);
+}
+
 TEST(a_board_cannot_report_an_invalid_state) {
-    struct vm *mirror = attach();
+    struct vm *mirror = attach("nibble", "fib.nib", guest);
     union isa_any_cpu state = board.rig->state;
     assert_false(vm_mirror_cpu(mirror, state.bytes, vm_isa(mirror)->cpu_size - 1));
     state.cpu.code_space = 3;
@@ -164,6 +180,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_goals_end_alike),
         cmocka_unit_test(many_steps_or_a_line_with_its_calls_take_one_leg),
+        cmocka_unit_test(the_mirror_serves_the_guest_and_watches_it_do_so),
         cmocka_unit_test(a_board_cannot_report_an_invalid_state),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

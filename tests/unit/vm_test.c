@@ -160,6 +160,24 @@ TEST(a_slice_ends_when_it_has_printed_enough) {
     vm_destroy(vm);
 }
 
+TEST(a_host_service_is_charged_for_its_work) {
+    struct vm *vm = load_text("cflea", "fill.asm",
+                              "\tLDI #$1000\n\tLIB 0\n"
+                              "\tLD #$4000\n\tPUSHA\n\tPUSHA\n\tPUSHA\n"
+                              "fill\tLIB $30\n\tSJMP fill\n");
+    begin_run(vm);
+    assert_int_equal(vm_advance(vm, &(struct vm_slice){100000}), VM_MORE);
+    assert_in_range(vm_state(vm).steps, 10, 20);
+
+    // So is history, or a step back would replay them all.
+    struct vm_slice slice = {1000000};
+    struct vm_error error;
+    go(vm, VM_INSTRUCTION, 300);
+    assert_true(vm_begin(vm, &(struct vm_goal){VM_INSTRUCTION, 1, true, UINT64_MAX}, &error));
+    assert_int_equal(vm_advance(vm, &slice), VM_STOPPED);
+    vm_destroy(vm);
+}
+
 TEST(the_console_keeps_the_latest_output) {
     struct vm_settings settings = {VM_DEFAULT_HISTORY, 5};
     struct vm *vm = load_text_with(&settings, "cflea", "p.asm", printer);
@@ -220,6 +238,7 @@ int main(void) {
         cmocka_unit_test(a_guest_that_works_between_polls_is_not_slowed),
         cmocka_unit_test(patience_makes_a_poll_wait_but_not_in_the_past),
         cmocka_unit_test(a_slice_ends_when_it_has_printed_enough),
+        cmocka_unit_test(a_host_service_is_charged_for_its_work),
         cmocka_unit_test(the_console_keeps_the_latest_output),
         cmocka_unit_test(a_paced_slice_ends_with_each_scan),
         cmocka_unit_test(signals_hold_the_latest_scans_and_follow_time),

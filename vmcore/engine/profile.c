@@ -246,7 +246,7 @@ bool vm_write_lcov(const struct vm *vm, struct buffer *out, struct vm_error *err
     if (!check_counts(vm, error))
         return false;
     struct line_reader reader = open_lines(vm);
-    for (bool more = read_line(&reader); more;) {
+    for (bool more = vm->program && read_line(&reader); more;) {
         uint16_t source = reader.line.source;
         if (vm->program->sources[source].library) {
             more = read_line(&reader);

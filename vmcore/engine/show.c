@@ -20,7 +20,7 @@ struct display {
 
 static void show(struct display *display, struct operand operand);
 
-static void show_character(struct buffer *out, uint8_t code, char quote) {
+static void show_character(struct buffer *out, uint8_t code, uint8_t quote) {
     static const char meanings[] = "\a\b\f\n\r\t\v\\";
     static const char letters[] = "abfnrtv\\";
     const char *meaning = code ? strchr(meanings, code) : NULL;
