@@ -192,28 +192,15 @@ TEST(a_file_tells_its_machine_where_it_can) {
                     "note: this file looks as if it is for uvm2, not uvm");
 }
 
-static void expect_guesses(const char *pattern, const char *machine) {
+TEST(a_compilers_assembly_tells_its_machine) {
     glob_t found;
-    if (glob(pattern, 0, NULL, &found) != 0)
-        return;
+    assert_int_equal(glob(RECORDED "/cflea/*/*.asm", 0, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         struct buffer text = read_file("%s", found.gl_pathv[i]);
-        const char *guessed = guess(found.gl_pathv[i], buffer_text(&text));
-        if (strcmp(guessed, machine) != 0)
-            fail_msg("%s was taken for '%s'", found.gl_pathv[i], guessed);
+        assert_string_equal(guess(found.gl_pathv[i], buffer_text(&text)), "cflea");
         buffer_free(&text);
     }
     globfree(&found);
-}
-
-TEST(real_assembly_tells_its_machine) {
-    expect_guesses(RECORDED "/cflea/*/*.asm", "cflea");
-    for (const struct isa *const *isa = isa_registry; *isa; isa++) {
-        struct buffer pattern = {0};
-        buffer_printf(&pattern, "examples/%s/*.asm", (*isa)->name);
-        expect_guesses(buffer_text(&pattern), (*isa)->name);
-        buffer_free(&pattern);
-    }
 }
 
 int main(void) {
@@ -226,7 +213,7 @@ int main(void) {
         cmocka_unit_test(jumps_widen_only_as_far_as_they_must),
         cmocka_unit_test(names_settle_or_are_reported),
         cmocka_unit_test(a_file_tells_its_machine_where_it_can),
-        cmocka_unit_test(real_assembly_tells_its_machine),
+        cmocka_unit_test(a_compilers_assembly_tells_its_machine),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,5 @@
 #include "isa/uvm/uvm.h"
-#include "support/building.h"
-#include "support/check.h"
+#include "support/machines.h"
 
 TEST(all_errors_come_at_once_with_their_places) {
     assert_string_equal(
@@ -96,33 +95,17 @@ TEST(disassembly_has_labels) {
     program_release(program);
 }
 
-static void check_round_trip(const struct isa *isa, const struct lang_file *file) {
-    struct lang_result loaded = lang_build(isa, file, 1, NULL);
-    struct buffer text = {0};
-    lang_disassemble(loaded.program, &text);
-    struct lang_result rebuilt = build_text(isa->name, "a.asm", buffer_text(&text));
-    assert_string_equal(diagnostics_of(&rebuilt), "");
-    assert_int_equal(rebuilt.program->segment_count, 1);
-    assert_int_equal(rebuilt.program->segments[0].address, file->address);
-    assert_int_equal(rebuilt.program->segments[0].size, file->size);
-    assert_memory_equal(rebuilt.program->segments[0].data, file->data, file->size);
-    buffer_free(&text);
-    lang_result_free(&loaded);
-    lang_result_free(&rebuilt);
+TEST(disassembly_reassembles_to_the_same_bytes) {
+    check_reassembly("uvm", true);
+    check_reassembly("uvm2", true);
 }
 
-TEST(disassembly_reassembles_to_the_same_bytes) {
-    static uint8_t bytes[0x10000];
-    uint64_t seed = 3;
-    for (int round = 0; round < 100; round++) {
-        // The first two fill all of memory, so that jumps wrap.
-        size_t size = round < 2 ? sizeof bytes : 1 + random_below(&seed, 500);
-        for (size_t i = 0; i < size; i++)
-            bytes[i] = (uint8_t)random_below(&seed, 256);
-        uint16_t address = (uint16_t)random_below(&seed, sizeof bytes - size + 1);
-        check_round_trip(round % 2 ? &uvm2_isa : &uvm_isa,
-                         &(struct lang_file){"a.bin", bytes, size, true, address});
-    }
+TEST(a_jump_to_a_label_wraps_as_the_machine_does) {
+    const struct program *program =
+        must_build("uvm", "a.asm", "low: JMP :high\n:origin 0xFFFE\nhigh: JNZ R1, :low");
+    assert_memory_equal(program->segments[0].data, "\xCF\xFE", 2);
+    assert_memory_equal(program->segments[1].data, "\xE1\x00", 2);
+    program_release(program);
 }
 
 int main(void) {
@@ -133,6 +116,7 @@ int main(void) {
         cmocka_unit_test(a_build_has_a_listing_lines_and_variables),
         cmocka_unit_test(disassembly_has_labels),
         cmocka_unit_test(disassembly_reassembles_to_the_same_bytes),
+        cmocka_unit_test(a_jump_to_a_label_wraps_as_the_machine_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,29 +2,13 @@
 #include <stdio.h>
 
 #include "isa/uvm/uvm.h"
-#include "support/building.h"
-#include "support/check.h"
-#include "support/rig.h"
-
-enum {
-    MANY_STEPS = 100000
-};
-
-static struct rig *start(const struct program *program) {
-    struct rig *rig = rig_create(program->isa);
-    rig_load(rig, program);
-    program_release(program);
-    return rig;
-}
-
-static struct rig *start_text(const char *isa, const char *text) {
-    return start(must_build(isa, "test.asm", text));
-}
+#include "support/machines.h"
 
 TEST(the_specifications_sample_run) {
-    struct rig *rig = start_text("uvm", "JMP :go\n:origin 0x100\n"
-                                        "go: LDI R1, 1\nLDI R2, 0\nLDI R3, 50\nLDI R4, 2\n"
-                                        "sum: ADD R2, R2, R4\nSUB R3, R3, R1\nJNZ R3, :sum\nHLT 0");
+    struct rig *rig =
+        start_assembly("uvm", "JMP :go\n:origin 0x100\n"
+                              "go: LDI R1, 1\nLDI R2, 0\nLDI R3, 50\nLDI R4, 2\n"
+                              "sum: ADD R2, R2, R4\nSUB R3, R3, R1\nJNZ R3, :sum\nHLT 0");
     assert_int_equal(rig_run(rig, MANY_STEPS), ISA_HALT);
     assert_int_equal(rig->state.cpu.result, 0);
     assert_int_equal(rig_get(rig, "pc"), 0x110);
@@ -48,7 +32,7 @@ TEST(the_specifications_tests_and_register_pairs) {
         for (int left = 0; left < 3; left++) {
             snprintf(text, sizeof text, "LDI R1, %d\nLDI R2, 100\nJPC R1, %s, R2\nHLT 0\nHLT 1",
                      100 * left, tests[i].name);
-            struct rig *rig = start_text("uvm", text);
+            struct rig *rig = start_assembly("uvm", text);
             assert_int_equal(rig->spaces[UVM_MEMORY][5], 0x20 | tests[i].number);
             assert_int_equal(rig_run(rig, MANY_STEPS), ISA_HALT);
             assert_int_equal(rig->state.cpu.result, tests[i].skips[left] - '0');
@@ -59,7 +43,7 @@ TEST(the_specifications_tests_and_register_pairs) {
     for (const char *pair = "A45B67C89DABECDFEF"; *pair; pair += 3) {
         snprintf(text, sizeof text, "LDI R%c, 0x12\nLDI R%c, 0x34\nJPF [RX%c]", pair[1], pair[2],
                  pair[0]);
-        struct rig *rig = start_text("uvm", text);
+        struct rig *rig = start_assembly("uvm", text);
         assert_int_equal(rig_run(rig, 3), ISA_GO);
         assert_int_equal(rig_get(rig, "pc"), 0x1234);
         rig_destroy(rig);
@@ -83,7 +67,7 @@ TEST(faults_keep_their_numbers_and_stay_on_the_instruction) {
         {"uvm2", ":data DW 0x9123", 5, 0, "BIT has no operation 3"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct rig *rig = start_text(cases[i].isa, cases[i].text);
+        struct rig *rig = start_assembly(cases[i].isa, cases[i].text);
         rig_set(rig, "check_bounds", 1);
         assert_int_equal(rig_run(rig, MANY_STEPS), ISA_FAULT);
         assert_int_equal(rig->isa->faults[rig->state.cpu.fault].code, cases[i].code);
@@ -110,7 +94,7 @@ TEST(uvm2_combines_bits_and_halts_with_a_sum) {
         char text[100];
         snprintf(text, sizeof text, "LDI R1, 0xCA\nLDI R2, %d\nBIT R1, %s, R2\nHLT R1, 255",
                  cases[i].right, cases[i].operation);
-        struct rig *rig = start_text("uvm2", text);
+        struct rig *rig = start_assembly("uvm2", text);
         rig_set(rig, "carry", 1);
         assert_int_equal(rig_run(rig, MANY_STEPS), ISA_HALT);
         assert_int_equal(rig->state.cpu.result, cases[i].result + 255);
@@ -206,44 +190,29 @@ TEST(the_disk_advances_and_goes_offline_past_its_end) {
     rig_destroy(rig);
 }
 
-TEST(the_examples_do_what_they_say) {
-    static const struct {
-        const char *isa;
-        const char *name;
-        bool has_input;
-        const char *label; // uvm has no console, so its results are in memory
-        const char *bytes;
-    } examples[] = {
-        {"uvm", "fibonacci", false, "last", "b520"},
-        {"uvm", "gcd", false, "result", "07"},
-        {"uvm", "sort", false, "values", "030710112a5ac8ff"},
-        {"uvm2", "hello"},
-        {"uvm2", "countdown"},
-        {"uvm2", "reverse", true},
-    };
-    for (size_t i = 0; i < COUNT_OF(examples); i++) {
-        const char *isa = examples[i].isa, *name = examples[i].name;
-        char path[100];
-        snprintf(path, sizeof path, "examples/%s/%s.asm", isa, name);
-        const struct program *program = must_build_file(isa, path);
-        struct rig *rig = start(program_retain(program));
-        if (examples[i].has_input)
-            rig->input = read_file("examples/%s/%s.in", isa, name);
-        assert_int_equal(rig_run(rig, MANY_STEPS), ISA_HALT);
-        assert_int_equal(rig->state.cpu.result, 0);
+// uvm has no console, so its examples leave their results in memory.
+static void check_result(const char *path, const char *label, const char *hex) {
+    const struct program *program = must_build_file("uvm", path);
+    int32_t address = program_find_symbol(program, label)->value;
+    struct rig *rig = start_program(program);
+    struct buffer expected = from_hex(hex);
+    assert_int_equal(rig_run(rig, MANY_STEPS), ISA_HALT);
+    assert_memory_equal(&rig->spaces[UVM_MEMORY][address], expected.data, expected.size);
+    buffer_free(&expected);
+    rig_destroy(rig);
+}
 
-        struct buffer expected = read_file("examples/%s/%s.out", isa, name);
-        assert_string_equal(buffer_text(&rig->output), buffer_text(&expected));
-        buffer_free(&expected);
-        if (examples[i].label) {
-            expected = from_hex(examples[i].bytes);
-            int32_t address = program_find_symbol(program, examples[i].label)->value;
-            assert_memory_equal(&rig->spaces[UVM_MEMORY][address], expected.data, expected.size);
-            buffer_free(&expected);
-        }
-        program_release(program);
-        rig_destroy(rig);
-    }
+TEST(the_examples_do_what_they_say) {
+    check_examples("uvm");
+    check_examples("uvm2");
+    check_result("examples/uvm/fibonacci.asm", "last", "b520");
+    check_result("examples/uvm/gcd.asm", "result", "07");
+    check_result("examples/uvm/sort.asm", "values", "030710112a5ac8ff");
+}
+
+TEST(random_code_is_safe_in_any_state) {
+    check_random_states("uvm");
+    check_random_states("uvm2");
 }
 
 int main(void) {
@@ -256,6 +225,7 @@ int main(void) {
         cmocka_unit_test(the_timer_sleeps),
         cmocka_unit_test(the_disk_advances_and_goes_offline_past_its_end),
         cmocka_unit_test(the_examples_do_what_they_say),
+        cmocka_unit_test(random_code_is_safe_in_any_state),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
