@@ -26,6 +26,19 @@ const struct language *language_for_name(const char *name, const struct isa *isa
     return NULL;
 }
 
+const struct language *language_that_includes(const struct lang_file *files, size_t file_count) {
+    for (size_t i = 0; i < file_count; i++) {
+        const struct language *language = language_for_name(files[i].name, NULL);
+        if (language && language->includes_files)
+            return language;
+    }
+    return NULL;
+}
+
+bool language_starts_in(const struct language *language, const char *name) {
+    return has_extension(name, (const char *const[]){language->extensions[0], NULL});
+}
+
 const struct image_format *format_for_name(const char *name) {
     for (const struct image_format *const *format = image_registry; *format; format++)
         if (has_extension(name, (*format)->extensions))
@@ -86,8 +99,10 @@ size_t guess_machines(struct build *build, const struct lang_file *files, size_t
     while (isa_registry[machine_count])
         machine_count++;
     int64_t *scores = build_alloc(build, machine_count * sizeof *scores);
+    bool includes = language_that_includes(files, file_count);
     for (size_t i = 0; i < file_count && i < LANG_MAX_FILES; i++)
-        score_file(build, &files[i], scores);
+        if (!includes || language_for_name(files[i].name, NULL) || format_for_name(files[i].name))
+            score_file(build, &files[i], scores);
 
     *machines = NULL;
     size_t count = 0;

@@ -44,6 +44,12 @@ const struct image_format *format_for_name(const char *name);
 const struct image_format *format_for_text(const struct source *source);
 const struct language *language_for_name(const char *name, const struct isa *isa);
 
+// The language among the files' that takes files of unknown kinds, or NULL.
+const struct language *language_that_includes(const struct lang_file *files, size_t file_count);
+
+// Whether the name has the language's first extension, and so is no mere header.
+bool language_starts_in(const struct language *language, const char *name);
+
 // Points `*machines` at those that fit the files best, and returns how many there are.
 size_t guess_machines(struct build *build, const struct lang_file *files, size_t file_count,
                       const struct isa ***machines);

@@ -51,7 +51,7 @@ static void report_unknown_kind(struct build *build) {
                 build->isa->name, known);
 }
 
-static void identify(struct build *build, struct input *input) {
+static void identify(struct build *build, struct input *input, const struct language *includer) {
     const char *name = input->file.name;
     const struct image_format *named = format_for_name(name);
     const struct language *foreign = language_for_name(name, NULL);
@@ -63,7 +63,7 @@ static void identify(struct build *build, struct input *input) {
     if (!input->format)
         input->format = named;
     if (!input->format)
-        input->language = language_for_name(name, build->isa);
+        input->language = foreign ? language_for_name(name, build->isa) : includer;
 
     const char *other = "%s is for the machine %s, not %s";
     if (input->format && !format_serves(input->format, build->isa))
@@ -79,6 +79,7 @@ static void identify(struct build *build, struct input *input) {
 
 static struct input *gather(struct build *build, const struct request *request) {
     struct input *inputs = build_alloc(build, request->file_count * sizeof *inputs);
+    const struct language *includer = language_that_includes(request->files, request->file_count);
     for (size_t i = 0; i < request->file_count; i++) {
         inputs[i].file = request->files[i];
         build->file_name = inputs[i].file.name = valid_copy(build, request->files[i].name);
@@ -86,18 +87,26 @@ static struct input *gather(struct build *build, const struct request *request) 
             build_error(build, NULL, "the file has %zu bytes, and the limit is %d",
                         inputs[i].file.size, LANG_MAX_FILE_SIZE);
         else
-            identify(build, &inputs[i]);
+            identify(build, &inputs[i], includer);
     }
     return inputs;
 }
 
-// The earliest of the files' languages, with the first file that is in it. NULL if none is source.
+// The file that the program is named after, in the earliest of the files' languages. NULL if none
+// is source.
 static const struct input *main_source(const struct input *inputs, size_t count) {
-    for (const struct language *const *language = lang_registry; *language; language++)
-        for (size_t i = 0; i < count; i++)
-            if (inputs[i].language && inputs[i].language == *language)
-                return &inputs[i];
-    return NULL;
+    const struct input *found = NULL;
+    for (const struct language *const *language = lang_registry; *language && !found; language++) {
+        for (const struct input *input = inputs; input < inputs + count; input++) {
+            if (!input->language || input->language != *language)
+                continue;
+            if (language_starts_in(*language, input->file.name))
+                return input;
+            if (!found)
+                found = input;
+        }
+    }
+    return found;
 }
 
 // Assembly for another machine gives a page of errors that do not name the cause.

@@ -86,6 +86,7 @@ struct language {
     const char *title;
     const char *const *machines;
     const char *const *extensions; // in lower case, with the dot
+    bool includes_files;           // so files of unknown kinds that come with it are its sources
 
     // For editors.
     const char *line_comment;     // or NULL
