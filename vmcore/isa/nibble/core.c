@@ -1,6 +1,6 @@
 #include "isa/nibble/core.h"
 
-#define MAX_SLEEP_MS UINT32_C(3600000)
+#define MAX_SLEEP_MS ((uint32_t)3600000)
 
 // An instruction in progress. The registers are a copy, kept only if it completes, and no
 // instruction writes to memory before its last check.

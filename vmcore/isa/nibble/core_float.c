@@ -1,6 +1,6 @@
 #include "isa/nibble/core.h"
 
-#define BIT(n) (UINT32_C(1) << (n))
+#define BIT(n) ((uint32_t)1 << (n))
 
 enum {
     FRACTION_BITS = 23,

@@ -51,7 +51,7 @@ static void connect(struct ld *ld, struct ld_declaration *entry, int pin) {
                       (int)entry->number, problem, SPAN(entry->name));
         return;
     }
-    ld->pins_taken |= UINT32_C(1) << pin;
+    ld->pins_taken |= (uint32_t)1 << pin;
     entry->number = pin;
     names_put(ld->build, &ld->wiring, entry->name, entry);
 }

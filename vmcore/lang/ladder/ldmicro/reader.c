@@ -236,7 +236,7 @@ static struct ld_element *read_leaf(struct reader *reader) {
     const struct ld_kind *kind = find_kind(reader);
     struct ld_element *element = kind ? new_element(reader, kind) : NULL;
     bool counts = kind && (kind->generate == ld_counter || kind->generate == ld_circular);
-    if (counts && !names_get(&ld->counters, element->fields[0]))
+    if (counts && element->fields && !names_get(&ld->counters, element->fields[0]))
         names_put(ld->build, &ld->counters, element->fields[0], element);
     advance(reader);
     return element;
