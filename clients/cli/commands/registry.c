@@ -9,7 +9,17 @@ static const struct {
     const struct command *commands;
     const char *heading; // where a section starts
 } registry[] = {
-    {run_commands, "Programs"}, {build_commands}, {cma_commands}, {uvm_commands},
+    {run_commands, "Programs"},
+    {debug_commands},
+    {dap_commands},
+    {build_commands},
+    {cma_commands},
+    {uvm_commands},
+    {login_commands, "Servers"},
+    {board_commands},
+    {vm_commands},
+    {server_commands},
+    {people_commands, "Administration"},
     {help_commands, "Help"},
 };
 

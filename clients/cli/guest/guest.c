@@ -95,6 +95,7 @@ void guest_close(struct guest *guest) {
     connection_close(guest->connection);
     json_decref(guest->vm);
     json_decref(guest->state);
+    json_decref(guest->program);
     json_decref(guest->warnings);
     json_decref(guest->failure);
     *guest = (struct guest){guest->on_output, guest->on_log, guest->context};
@@ -178,6 +179,15 @@ bool guest_is_busy(const struct guest *guest) {
 
 bool guest_can(const struct guest *guest, const char *capability) {
     return array_has_text(json_object_get(guest->vm, "capabilities"), capability);
+}
+
+bool guest_is_before_main(const struct guest *guest, const json_t *program) {
+    const json_t *symbol = field_find(json_object_get(program, "symbols"), "name", "main");
+    const json_t *source =
+        field_find(json_object_get(program, "sources"), "name", field_text(guest->state, "file"));
+    return member_is(symbol, "kind", "function") && field_number(guest->state, "steps") == 0 &&
+           (!source || field_flag(source, "library")) &&
+           field_number(symbol, "value") != guest_pc(guest->state);
 }
 
 unsigned guest_pc(const json_t *place) {

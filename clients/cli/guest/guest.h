@@ -16,6 +16,7 @@ struct guest {
     struct connection *connection;
     json_t *vm;       // as vm.info describes it
     json_t *state;    // the latest that was heard
+    json_t *program;  // the parameters of the last load
     json_t *warnings; // of the last load
     bool replaced;    // another client loaded, reset or restored it; the user clears this
 
@@ -46,6 +47,9 @@ bool guest_settle(struct guest *guest);
 bool guest_is(const struct guest *guest, const char *status);
 bool guest_is_busy(const struct guest *guest); // running, or waiting for input
 bool guest_can(const struct guest *guest, const char *capability);
+
+// Whether `program`, from vm.program, has a function `main` that start-up code has yet to call.
+bool guest_is_before_main(const struct guest *guest, const json_t *program);
 
 // A state's PC, or a frame's.
 unsigned guest_pc(const json_t *place);

@@ -60,9 +60,10 @@ static bool create(struct guest *guest, const json_t *program, const json_t *opt
     json_t *isa = machine_options ? program_machine(guest->connection, program, options) : NULL;
     if (!isa)
         return false;
-    json_auto_t *request =
-        json_pack("{s:o, s:O, s:b, s:b, s:b}", "isa", isa, "options", machine_options, "history",
-                  settings.history, "patient_input", settings.patient_input, "transient", true);
+    json_auto_t *request = json_pack("{s:o, s:O, s:b, s:b, s:b}", "isa", isa, "options",
+                                     machine_options, "history", settings.history, "patient_input",
+                                     settings.patient_input, "transient", !settings.lasting);
+    field_copy(request, "name", options, "name");
     if (!choose_board(guest->connection, options, request))
         return false;
     json_t *vm = connection_call(guest->connection, "vm.create", "O", request);
@@ -72,11 +73,8 @@ static bool create(struct guest *guest, const json_t *program, const json_t *opt
 }
 
 bool launch_import(struct guest *guest, const char *path) {
-    struct buffer bytes = {0};
-    bool imported =
-        file_read(path, &bytes) && guest_do(guest, "vm.import", "{s:o}", "data",
-                                            value_from_bytes(buffer_text(&bytes), bytes.size));
-    buffer_free(&bytes);
+    json_auto_t *request = json_object();
+    bool imported = file_read_data(path, request) && guest_do(guest, "vm.import", "O", request);
     if (imported)
         guest->output_next = field_number(guest->state, "output_end");
     return imported;
@@ -100,10 +98,18 @@ static bool load(struct guest *guest, json_t *program, const struct arguments *a
                 words, value_from_text(json_string_value(word), json_string_length(word)));
         json_object_set_new(program, "arguments", words);
     }
-    if (json_array_size(arguments->operands) > 0 && !guest_do(guest, "vm.load", "O", program))
-        return false;
     json_decref(guest->warnings);
-    guest->warnings = json_incref(json_object_get(guest->state, "diagnostics"));
+    guest->warnings = NULL;
+    if (json_equal(program, guest->program)) {
+        if (!guest_do(guest, "vm.reset", "{}"))
+            return false;
+    } else if (json_array_size(arguments->operands) > 0) {
+        if (!guest_do(guest, "vm.load", "O", program))
+            return false;
+        json_decref(guest->program);
+        guest->program = json_incref(program);
+        guest->warnings = json_incref(json_object_get(guest->state, "diagnostics"));
+    }
     return prepare(guest, arguments->options);
 }
 
@@ -120,13 +126,11 @@ bool launch_guest(struct guest *guest, const struct arguments *arguments,
            load(guest, program, arguments);
 }
 
-bool launch_reload(struct guest *guest, const struct arguments *arguments) {
+bool launch_again(struct guest *guest, const struct arguments *arguments) {
+    if (json_array_size(arguments->operands) == 0 && !field_has(arguments->options, "restore"))
+        return guest_do(guest, "vm.reset", "{}");
     json_auto_t *program = program_read(arguments->operands, arguments->options);
     return program && load(guest, program, arguments);
-}
-
-bool launch_restart(struct guest *guest, const struct arguments *arguments) {
-    return guest_do(guest, "vm.reset", "{}") && prepare(guest, arguments->options);
 }
 
 bool launch_attach(struct guest *guest, const json_t *options, const char *name) {

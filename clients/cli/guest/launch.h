@@ -10,17 +10,15 @@ extern const struct command_option launch_options[];
 struct launch_settings {
     bool history;
     bool patient_input;
+    bool lasting; // the VM outlives the connection
 };
 
-// Connects, creates a VM that ends with the connection, and loads it as launch_reload does.
+// Connects, creates a VM, loads the operands into it, and applies --restore and --set.
 bool launch_guest(struct guest *guest, const struct arguments *arguments,
                   struct launch_settings settings);
 
-// Reads the operands from disk and loads them, then applies --restore and --set.
-bool launch_reload(struct guest *guest, const struct arguments *arguments);
-
-// Goes back to how launch_reload left it, without reading the program again.
-bool launch_restart(struct guest *guest, const struct arguments *arguments);
+// Takes a launched or attached guest back to its start. Files that changed on disk are loaded anew.
+bool launch_again(struct guest *guest, const struct arguments *arguments);
 
 // Connects to the named server and follows the VM with this id or name, from its next output on.
 bool launch_attach(struct guest *guest, const json_t *options, const char *name);

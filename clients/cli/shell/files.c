@@ -45,6 +45,15 @@ bool file_read_text(const char *path, struct buffer *out) {
     return problem ? fail("%s: %s", path, problem) : read;
 }
 
+bool file_read_data(const char *path, json_t *object) {
+    struct buffer bytes = {0};
+    bool read = file_read(path, &bytes);
+    if (read)
+        json_object_set_new(object, "data", value_from_bytes(buffer_text(&bytes), bytes.size));
+    buffer_free(&bytes);
+    return read;
+}
+
 bool file_send(int descriptor, const char *name, const void *data, size_t size) {
     for (const char *at = data; size > 0;) {
         ssize_t written = write(descriptor, at, size);
@@ -185,4 +194,14 @@ void path_append_beside(struct buffer *out, const char *path, const char *name) 
     buffer_printf(out, "%s%s", buffer_text(&folders), part);
     buffer_free(&folders);
     buffer_free(&whole);
+}
+
+void path_append_absolute(struct buffer *out, const char *path) {
+    char *folder = getcwd(NULL, 0);
+    struct buffer here = {0};
+    if (folder)
+        buffer_printf(&here, "%s/", folder);
+    path_append_beside(out, buffer_text(&here), path);
+    buffer_free(&here);
+    free(folder);
 }

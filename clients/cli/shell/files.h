@@ -23,7 +23,8 @@ bool file_read_text(const char *path, struct buffer *out);
 // output. `mode` is for a new file, before the umask.
 bool file_write(const char *path, const void *data, size_t size, mode_t mode);
 
-// Writes the bytes of an object's base64 `data`.
+// Between a file and an object's base64 `data`.
+bool file_read_data(const char *path, json_t *object);
 bool file_write_data(const char *path, const json_t *object);
 
 // Removes a plain file that file_write made.
@@ -50,5 +51,8 @@ void path_append_renamed(struct buffer *out, const char *path, const char *exten
 
 // Appends `name` as seen from the folder of the file `path`, with "." and "folder/.." left out.
 void path_append_beside(struct buffer *out, const char *path, const char *name);
+
+// The same, as seen from the working folder.
+void path_append_absolute(struct buffer *out, const char *path);
 
 #endif

@@ -12,6 +12,10 @@ enum {
     LONGEST_CHARACTER = 4
 };
 
+// C's escapes, and what each stands for.
+static const char letters[] = "abefnrtv";
+static const char meanings[] = "\a\b\033\f\n\r\t\v";
+
 // The size that a character with this first byte has, or 0 if none starts so.
 static size_t announced_size(uint8_t first) {
     if (first < 0x80)
@@ -91,8 +95,6 @@ static const char *append_digits(struct buffer *out, const char *text, int base,
 }
 
 void text_append_unescaped(struct buffer *out, const char *text) {
-    static const char letters[] = "abefnrtv";
-    static const char meanings[] = "\a\b\033\f\n\r\t\v";
     while (*text) {
         if (text[0] != '\\' || !text[1]) {
             buffer_append(out, text++, 1);
@@ -106,6 +108,16 @@ void text_append_unescaped(struct buffer *out, const char *text) {
             text += 2;
         }
     }
+}
+
+void text_append_escaped(struct buffer *out, uint8_t byte, char quote) {
+    const char *meaning = byte ? strchr(meanings, byte) : NULL;
+    if (meaning)
+        buffer_printf(out, "\\%c", letters[meaning - meanings]);
+    else if (byte < ' ' || byte > '~')
+        buffer_printf(out, "\\%03o", byte);
+    else
+        buffer_printf(out, "%s%c", byte == '\\' || byte == (uint8_t)quote ? "\\" : "", byte);
 }
 
 bool text_starts_with(const char *text, const char *prefix) {

@@ -18,6 +18,9 @@ size_t text_width(const char *text, size_t size);
 // Appends text with C's escapes (\n, \t, \x41, \101...) turned into bytes.
 void text_append_unescaped(struct buffer *out, const char *text);
 
+// Appends a byte as it is written between these quotes in C.
+void text_append_escaped(struct buffer *out, uint8_t byte, char quote);
+
 bool text_starts_with(const char *text, const char *prefix);
 const char *text_skip_spaces(const char *text);
 
