@@ -25,10 +25,11 @@ enum target_capability {
 #define X(name, text) TARGET_##name,
     TARGET_CAPABILITIES(X)
 #undef X
-        TARGET_CAPABILITY_COUNT
+    TARGET_CAPABILITY_COUNT
 };
 
 #define TARGET_CAN(name) (1U << TARGET_##name)
+#define TARGET_CAN_ALL ((1U << TARGET_CAPABILITY_COUNT) - 1)
 
 // How much of the engine VM must be true.
 enum target_need {
@@ -71,8 +72,8 @@ struct target_type {
     bool (*hold)(struct target *target, enum target_need need);
     bool (*release)(struct target *target, enum target_change change);
 
-    // Stops the machine and frees the target, in any state, also from within an event. No event
-    // follows, and the engine VM is the caller's again.
+    // Stops the machine and frees the target, also from within an event. A simulated one must be
+    // held; a board's may be in any state. No event follows.
     void (*destroy)(struct target *target);
 };
 

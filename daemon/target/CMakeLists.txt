@@ -1,0 +1,1 @@
+mote_layer(target USES engine quota PkgConfig::uv)
