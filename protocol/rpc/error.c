@@ -46,3 +46,7 @@ json_t *rpc_error_with(json_t *error, const char *name, json_t *value) {
     json_decref(error);
     return rpc_no_memory();
 }
+
+const char *rpc_error_text(const json_t *error) {
+    return json_is_object(error) ? member_text(error, "message") : "out of memory";
+}

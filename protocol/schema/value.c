@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "bytes/utf8.h"
+
 static const char base64_digits[] =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -26,41 +28,12 @@ json_t *value_from_bytes(const void *data, size_t size) {
     return take_string(&text);
 }
 
-// The size of the UTF-8 character that starts `text`, or 0 if none does.
-static size_t character_size(const uint8_t *text, size_t left) {
-    static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    if (text[0] < 0x80)
-        return text[0] != 0;
-    size_t size = text[0] >= 0xF0 ? 4 : text[0] >= 0xE0 ? 3 : 2;
-    if (text[0] < 0xC0 || text[0] >= 0xF8 || size > left)
-        return 0;
-
-    uint32_t code = text[0] & 0x7F >> size;
-    for (size_t i = 1; i < size; i++) {
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3F);
-    }
-    bool surrogate = code >= 0xD800 && code < 0xE000;
-    return code < smallest[size] || code > 0x10FFFF || surrogate ? 0 : size;
-}
-
 json_t *value_from_text(const char *text, size_t size) {
-    struct buffer clean = {0};
-    size_t copied = 0;
-    for (size_t at = 0; at < size;) {
-        size_t step = character_size((const uint8_t *)text + at, size - at);
-        if (step == 0) {
-            buffer_append(&clean, text + copied, at - copied);
-            buffer_append_text(&clean, "\xEF\xBF\xBD");
-            copied = ++at;
-        }
-        at += step;
-    }
-    if (copied == 0)
+    if (utf8_valid_size(text, size) == size)
         return json_stringn_nocheck(text, size);
-    buffer_append(&clean, text + copied, size - copied);
-    return take_string(&clean);
+    struct buffer repaired = {0};
+    utf8_append_repaired(&repaired, text, size);
+    return take_string(&repaired);
 }
 
 // Padding is optional.
