@@ -291,6 +291,14 @@ export type Board = {
   machines: string[];
   tags: string[];
   capabilities: Capability[];
+  /** The guests' devices that are real hardware. */
+  devices: string[];
+  /** Of a guest's memory that it holds at a time. */
+  memory_bytes: number;
+  /** Differs after each start of the board. */
+  boot?: number;
+  /** Bytes that its firmware has never used. */
+  stack_spare?: number;
   holder?: {
     /** The user, where the caller may know. */
     name?: string;
@@ -371,6 +379,8 @@ export type Room = {
   expires?: number;
   /** The VM that the teacher is showing to all. */
   shown?: string;
+  /** For a student: their hand is up. */
+  asking?: boolean;
 };
 
 export type Invitation = {
@@ -422,7 +432,13 @@ export interface Methods {
   /** Gives the version, the machines and the limits. */
   'server.info': {
     params: Record<string, never>;
-    result: { version: string; machines: string[]; limits: Record<string, number> };
+    result: {
+      version: string;
+      machines: string[];
+      limits: Record<string, number>;
+      /** Where its users reach it, if that is configured. */
+      public_url?: string;
+    };
   };
   /** Does nothing. */
   'server.ping': { params: Record<string, never>; result: Nothing };
@@ -687,6 +703,8 @@ export interface Methods {
       data: Bytes;
       /** No input follows. */
       eof?: boolean;
+      /** Changes the VM's `patient_input`. */
+      patient?: boolean;
     };
     result: {
       /** Bytes that the guest has yet to read. */
@@ -1045,7 +1063,7 @@ export interface Methods {
 }
 
 export interface Notifications {
-  /** A run or step ended, or waits for input, or the board was lost. All output before it has been sent. */
+  /** A run or step ended, or waits for input, or the board was lost. All output before it has been sent. A connection is not told of the stop that answers its own vm.step. */
   'vm.stopped': State;
   /** Another connection changed the VM. */
   'vm.changed': {

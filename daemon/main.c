@@ -1,0 +1,225 @@
+// moted: starts the service and the transport, runs the loop, and stops them.
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "folders.h"
+#include "log/log.h"
+#include "options.h"
+#include "service/call.h"
+#include "systemd.h"
+#include "transport/listener.h"
+#include "transport/tls.h"
+
+static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
+
+struct daemon {
+    uv_loop_t loop;
+    struct options options;
+    struct rpc_api api;
+    struct config config;
+    struct service service;
+    struct transport *transport;
+    char state_folder[PATH_MAX];
+
+    uv_signal_t signals[COUNT_OF(handled_signals)];
+    uv_timer_t watchdog;
+    uv_poll_t parent; // a private daemon's standard input
+    bool watches_parent;
+};
+
+static bool load_config(const struct daemon *daemon, struct config *config) {
+    char error[CONFIG_ERROR_SIZE];
+    if (!config_load(config, daemon->options.config, &daemon->api, error)) {
+        log_error("%s", error);
+        return false;
+    }
+    if (daemon->options.is_private) {
+        config->tls_certificate = config->listen = config->public_url = NULL;
+        config->ping_seconds = 0;
+    }
+    if (!config->tls_certificate || tls_check(config))
+        return true;
+    config_free(config);
+    return false;
+}
+
+static bool is_safe(const struct config *config, const union address *address) {
+    if (address_is_loopback(address) || config->tls_certificate || config->allow_plain_http)
+        return true;
+    char text[ADDRESS_TEXT_SIZE];
+    address_format(address, text);
+    log_error("%s is open to the network, where tokens would travel in the clear; configure 'tls', "
+              "or set 'allow_plain_http: true'",
+              text);
+    return false;
+}
+
+static bool choose_address(const struct daemon *daemon, union address *address) {
+    const char *text = daemon->options.listen       ? daemon->options.listen
+                       : daemon->config.listen      ? daemon->config.listen
+                       : daemon->options.is_private ? "127.0.0.1:0"
+                                                    : "127.0.0.1:7780";
+    if (address_parse(text, address))
+        return is_safe(&daemon->config, address);
+    log_error("--listen takes ADDRESS:PORT, such as 127.0.0.1:7780, not '%s'", text);
+    return false;
+}
+
+// Gives the listening socket and its real address, or -1.
+static int open_socket(const struct daemon *daemon, union address *address) {
+    int socket = systemd_socket();
+    if (socket < 0 && !choose_address(daemon, address))
+        return -1;
+    if (socket < 0 && (socket = listener_bind(address)) < 0) {
+        char text[ADDRESS_TEXT_SIZE];
+        const char *cause = strerror(errno);
+        address_format(address, text);
+        log_error("cannot listen on %s: %s; choose another address with --listen", text, cause);
+        return -1;
+    }
+    if (getsockname(socket, &address->any, &(socklen_t){sizeof *address}) != 0 ||
+        (address->any.sa_family != AF_INET && address->any.sa_family != AF_INET6)) {
+        log_error("the socket that was handed over is not a TCP socket");
+        return -1;
+    }
+    return is_safe(&daemon->config, address) ? socket : -1;
+}
+
+static void reload(struct daemon *daemon) {
+    struct config fresh;
+    if (!load_config(daemon, &fresh)) {
+        log_warning("the configuration stays as it was");
+        return;
+    }
+    if (!fresh.tls_certificate != !daemon->config.tls_certificate) {
+        log_warning("turning TLS on or off needs a restart; the configuration stays as it was");
+        config_free(&fresh);
+        return;
+    }
+    config_free(&daemon->config);
+    daemon->config = fresh;
+    service_reload(&daemon->service);
+    transport_reload(daemon->transport);
+    log_info("reloaded the configuration");
+}
+
+static void on_signal(uv_signal_t *handle, int number) {
+    struct daemon *daemon = handle->data;
+    if (daemon->service.stopping)
+        return;
+    if (number == SIGHUP)
+        reload(daemon);
+    else
+        uv_stop(&daemon->loop);
+}
+
+static void on_parent_readable(uv_poll_t *poll, int status, int events) {
+    char ignored[64];
+    (void)events;
+    if (status != 0 || read(STDIN_FILENO, ignored, sizeof ignored) == 0) {
+        uv_poll_stop(poll);
+        uv_stop(poll->loop);
+    }
+}
+
+static void watch_surroundings(struct daemon *daemon) {
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++) {
+        uv_signal_init(&daemon->loop, &daemon->signals[i]);
+        daemon->signals[i].data = daemon;
+        uv_signal_start(&daemon->signals[i], on_signal, handled_signals[i]);
+    }
+    uv_timer_init(&daemon->loop, &daemon->watchdog);
+    systemd_feed_watchdog(&daemon->watchdog);
+    daemon->watches_parent = daemon->options.is_private &&
+                             uv_poll_init(&daemon->loop, &daemon->parent, STDIN_FILENO) == 0;
+    if (daemon->watches_parent)
+        uv_poll_start(&daemon->parent, UV_READABLE, on_parent_readable);
+}
+
+static bool start(struct daemon *daemon) {
+    const struct options *options = &daemon->options;
+    struct service *service = &daemon->service;
+    union address address = {0};
+    int socket = open_socket(daemon, &address);
+    if (socket < 0 || uv_loop_init(&daemon->loop) != 0 ||
+        (!options->is_private && !folders_claim_state(options->state, daemon->state_folder)))
+        return false;
+
+    service->loop = &daemon->loop;
+    service->config = &daemon->config;
+    service->api = &daemon->api;
+    service->state_folder = options->is_private ? NULL : daemon->state_folder;
+    char secret[SECRET_SIZE] = "";
+    if (!service_start(service) ||
+        !(options->is_private ? service_issue_admin_token(service, secret)
+                              : folders_provide_admin_token(service)))
+        return false;
+
+    char found[PATH_MAX];
+    const char *web = options->web ? options->web : folders_find_web(found) ? found : NULL;
+    struct transport_settings settings = {&daemon->config, socket, web, &service_handlers, service};
+    if (!(daemon->transport = transport_start(&daemon->loop, &settings)))
+        return false;
+    watch_surroundings(daemon);
+
+    char text[ADDRESS_TEXT_SIZE];
+    address_format(&address, text);
+    printf("listening on %s://%s/%s%s\n", daemon->config.tls_certificate ? "https" : "http", text,
+           *secret ? "#token=" : "", secret);
+    fflush(stdout);
+    systemd_notify("READY=1");
+    return true;
+}
+
+static bool stop(struct daemon *daemon) {
+    systemd_notify("STOPPING=1");
+    if (daemon->watches_parent)
+        uv_close((uv_handle_t *)&daemon->parent, NULL);
+    service_stop(&daemon->service);
+    transport_stop(daemon->transport);
+    while (!service_is_quiet(&daemon->service) || transport_connection_count(daemon->transport) > 0)
+        uv_run(&daemon->loop, UV_RUN_ONCE);
+
+    bool clean = service_finish(&daemon->service);
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
+        uv_close((uv_handle_t *)&daemon->signals[i], NULL);
+    uv_close((uv_handle_t *)&daemon->watchdog, NULL);
+    transport_destroy(daemon->transport);
+    if (uv_loop_close(&daemon->loop) == 0)
+        return clean;
+    log_error("a handle was left open");
+    return false;
+}
+
+static bool serve(struct daemon *daemon) {
+    if (daemon->options.check) {
+        bool valid = choose_address(daemon, &(union address){0});
+        if (valid)
+            puts("the configuration is valid");
+        return valid;
+    }
+    if (!start(daemon))
+        _exit(EXIT_FAILURE);
+    uv_run(&daemon->loop, UV_RUN_DEFAULT);
+    return stop(daemon);
+}
+
+int main(int argc, char **argv) {
+    static struct daemon daemon;
+    daemon.options = options_parse(argc, argv);
+    if (daemon.options.is_private)
+        log_set_level(LOG_LEVEL_ERROR);
+    umask(S_IRWXG | S_IRWXO);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    call_watch_memory();
+
+    bool succeeded =
+        rpc_api_load(&daemon.api) && load_config(&daemon, &daemon.config) && serve(&daemon);
+    config_free(&daemon.config);
+    rpc_api_free(&daemon.api);
+    return succeeded ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,1 @@
+mote_layer(service USES boards store transport)

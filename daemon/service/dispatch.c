@@ -1,0 +1,243 @@
+#include "service/dispatch.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "log/log.h"
+#include "rpc/message.h"
+#include "service/describe.h"
+#include "service/methods/methods.h"
+#include "service/usage.h"
+
+#define STRETCH_NS NS_PER_MS // a long batch lets the loop do other work this often
+
+// A message, from its arrival to its reply.
+struct exchange {
+    struct call call; // the current one
+    LIST_ENTRY(exchange) session_link;
+    TAILQ_ENTRY(exchange) ready_link;
+    json_t *message;
+    size_t size;
+    size_t begun; // calls
+    const json_t *id;
+    struct buffer reply;
+    bool calling;   // the current call has not been answered
+    bool advancing; // `advance` is on the stack
+};
+
+static void advance(struct exchange *exchange);
+
+static void send_error(struct session *session, const json_t *id, json_t *error) {
+    struct buffer reply = {0};
+    rpc_write_error(&reply, id, error);
+    connection_send(session->connection, &reply);
+    buffer_free(&reply);
+    json_decref(error);
+}
+
+static bool is_finished(const struct exchange *exchange) {
+    const struct session *session = exchange->call.session;
+    size_t count = json_is_array(exchange->message) ? json_array_size(exchange->message) : 1;
+    return exchange->begun == count || !session->connection || session->service->stopping;
+}
+
+static void finish(struct exchange *exchange) {
+    struct session *session = exchange->call.session;
+    if (json_is_array(exchange->message) && exchange->reply.size > 0)
+        buffer_append_text(&exchange->reply, "]");
+    session->exchange_count--;
+    session->exchange_bytes -= exchange->size;
+    LIST_REMOVE(exchange, session_link);
+
+    if (session->connection) {
+        connection_send(session->connection, &exchange->reply);
+        connection_throttle(session->connection,
+                            session->exchange_bytes > DISPATCH_MAX_PENDING_BYTES);
+    } else if (session->exchange_count == 0) {
+        session_free(session);
+    }
+    buffer_free(&exchange->reply);
+    json_decref(exchange->message);
+    free(exchange);
+}
+
+static void on_ready(uv_idle_t *handle) {
+    struct service *service = handle->data;
+    uint64_t start = uv_hrtime();
+    while (!TAILQ_EMPTY(&service->ready) && uv_hrtime() - start < STRETCH_NS) {
+        struct exchange *exchange = TAILQ_FIRST(&service->ready);
+        TAILQ_REMOVE(&service->ready, exchange, ready_link);
+        advance(exchange);
+    }
+    if (TAILQ_EMPTY(&service->ready))
+        uv_idle_stop(handle);
+}
+
+static void advance_later(struct exchange *exchange) {
+    struct service *service = exchange->call.service;
+    TAILQ_INSERT_TAIL(&service->ready, exchange, ready_link);
+    uv_idle_start(&service->ready_handle, on_ready);
+}
+
+static void deliver(struct call *call, json_t *result, json_t *error) {
+    struct exchange *exchange = (struct exchange *)call;
+    struct service_counters *counters = &call->service->counters;
+    counters->calls++;
+    counters->failed_calls += error != NULL;
+    counters->limited_calls += member_integer(error, "code", 0) == RPC_LIMIT;
+
+    if (exchange->id && json_is_array(exchange->message))
+        buffer_append_text(&exchange->reply, exchange->reply.size ? "," : "[");
+    if (exchange->id && error)
+        rpc_write_error(&exchange->reply, exchange->id, error);
+    else if (exchange->id)
+        rpc_write_result(&exchange->reply, exchange->id, result);
+    json_decref(result);
+    json_decref(error);
+
+    // Whoever answered may be in the middle of something, so no other call begins from here.
+    exchange->calling = false;
+    if (exchange->advancing)
+        return;
+    if (is_finished(exchange))
+        finish(exchange);
+    else
+        advance_later(exchange);
+}
+
+// Gives NULL, or an error.
+static json_t *prepare_call(struct exchange *exchange, json_t *message) {
+    struct call *call = &exchange->call;
+    struct session *session = call->session;
+    const struct rpc_api *api = call->service->api;
+    struct rpc_request request;
+    json_t *error = rpc_read_request(message, &request);
+    exchange->id = request.id;
+    if (!error && session->user)
+        error = usage_charge_request(session->user, exchange->begun == 1 ? exchange->size : 0);
+    if (error)
+        return error;
+    if (exchange->reply.size > DISPATCH_MAX_REPLY)
+        return rpc_limit_error("reply_bytes", DISPATCH_MAX_REPLY,
+                               "the batch's reply is too large, so this call was not made");
+
+    const struct rpc_method *method = rpc_api_find(api, request.method);
+    if (!method)
+        return rpc_error(RPC_UNKNOWN_METHOD, "there is no method '%.100s'; rpc.discover lists them",
+                         request.method);
+    call->route = &call->service->routes[method - api->methods];
+    call->params = request.params;
+
+    // A stranger is told to log in, whatever the parameters are.
+    bool is_stranger = !session->user && !access_is_open(call->route->rule);
+    return is_stranger ? NULL : rpc_api_check(api, method, request.params);
+}
+
+static void begin_call(struct exchange *exchange) {
+    struct call *call = &exchange->call;
+    json_t *message = json_is_array(exchange->message)
+                          ? json_array_get(exchange->message, exchange->begun)
+                          : exchange->message;
+    *call = (struct call){call->service, call->session, .deliver = deliver};
+    exchange->begun++;
+    exchange->calling = true;
+
+    json_t *error = prepare_call(exchange, message);
+    if (error)
+        deliver(call, NULL, error);
+    else
+        call_begin(call);
+}
+
+static void advance(struct exchange *exchange) {
+    uint64_t start = uv_hrtime();
+    exchange->advancing = true;
+    while (!exchange->calling && !is_finished(exchange)) {
+        begin_call(exchange);
+        if (uv_hrtime() - start > STRETCH_NS)
+            break;
+    }
+    exchange->advancing = false;
+
+    if (exchange->calling)
+        return;
+    if (is_finished(exchange))
+        finish(exchange);
+    else
+        advance_later(exchange);
+}
+
+void dispatch_message(struct session *session, const char *text, size_t size) {
+    json_t *error = NULL;
+    json_t *message = rpc_parse(text, size, &error);
+    if (message && session->exchange_count >= DISPATCH_MAX_PENDING)
+        error = rpc_limit_error("pending_messages", DISPATCH_MAX_PENDING,
+                                "too many calls are waiting for their replies");
+    struct exchange *exchange = error ? NULL : calloc(1, sizeof *exchange);
+    if (!exchange) {
+        const json_t *id = json_object_get(message, "id");
+        if (session->user)
+            json_decref(usage_charge_request(session->user, size));
+        send_error(session, id ? id : json_null(), error ? error : rpc_no_memory());
+        json_decref(message);
+        return;
+    }
+
+    exchange->call.service = session->service;
+    exchange->call.session = session;
+    exchange->message = message;
+    exchange->size = size;
+    LIST_INSERT_HEAD(&session->exchanges, exchange, session_link);
+    session->exchange_count++;
+    session->exchange_bytes += size;
+    connection_throttle(session->connection, session->exchange_bytes > DISPATCH_MAX_PENDING_BYTES);
+    advance(exchange);
+}
+
+void dispatch_close(struct session *session) {
+    session->exchange_count++; // keeps it through the loop
+    for (struct exchange *exchange = LIST_FIRST(&session->exchanges), *next; exchange;
+         exchange = next) {
+        next = LIST_NEXT(exchange, session_link);
+        if (exchange->calling)
+            call_abandon(&exchange->call);
+    }
+    if (--session->exchange_count == 0)
+        session_free(session);
+}
+
+static bool add_route(struct service *service, const struct method *method) {
+    const struct rpc_method *described = rpc_api_find(service->api, method->name);
+    if (!described)
+        return false;
+    const json_t *entry = described->description;
+    service->routes[described - service->api->methods] = (struct route){
+        method, access_find_rule(member_text(entry, "x-access")), member_text(entry, "x-scope"),
+        member_choice(entry, "x-capability", capability_names, TARGET_CAPABILITY_COUNT, -1)};
+    return true;
+}
+
+bool dispatch_start(struct service *service) {
+    TAILQ_INIT(&service->ready);
+    uv_idle_init(service->loop, &service->ready_handle);
+    service->ready_handle.data = service;
+    if (!(service->routes = calloc(service->api->method_count, sizeof *service->routes)))
+        return false;
+
+    const char *stray = NULL;
+    for (const struct method *const *table = method_tables; *table; table++)
+        for (const struct method *method = *table; method->name; method++)
+            if (!add_route(service, method))
+                stray = method->name;
+    for (size_t i = 0; i < service->api->method_count; i++)
+        if (!service->routes[i].rule)
+            stray = service->api->methods[i].name;
+    if (stray)
+        log_error("openrpc.json and the handlers disagree about %s", stray);
+    return !stray;
+}
+
+void dispatch_finish(struct service *service) {
+    uv_close((uv_handle_t *)&service->ready_handle, NULL);
+    free(service->routes);
+}

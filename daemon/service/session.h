@@ -1,0 +1,59 @@
+// One client's conversation, and who they are.
+#ifndef MOTE_SERVICE_SESSION_H
+#define MOTE_SERVICE_SESSION_H
+
+#include "service/service.h"
+
+struct session {
+    struct service *service;
+    struct connection *connection; // NULL once it has closed
+    char address[ADDRESS_TEXT_SIZE];
+    unsigned address_slot;
+    bool streaming; // it can be sent notifications
+
+    struct user *user;         // NULL before login, and after being logged out
+    const struct token *token; // NULL too when a proxy vouches for the user
+    LIST_ENTRY(session) user_link;
+
+    LIST_HEAD(, subscription) subscriptions;
+    LIST_HEAD(, instance) transients;
+    LIST_HEAD(, exchange) exchanges; // the session is freed after the last of them
+    size_t exchange_count;
+    size_t exchange_bytes;
+
+    unsigned topics; // a bit for each enum topic that it watches
+    unsigned changed_topics;
+    LIST_ENTRY(session) watcher_link;
+};
+
+// Logs in by the greeting, if that says who it is. On failure, gives NULL and `*error`.
+struct session *session_create(struct service *service, struct connection *connection,
+                               const struct greeting *greeting, json_t **error);
+
+// Logs out and forgets the connection. Nothing else may refer to the session when it is freed.
+void session_disconnect(struct session *session);
+void session_free(struct session *session);
+
+// Gives NULL, or an error with the session as it was.
+json_t *session_login(struct session *session, const char *secret);
+
+// Counts a wrong secret against the session's address, and gives the error to answer with.
+json_t *session_refuse_secret(struct session *session, const char *message);
+
+// Logs out and closes the connection. `reason` is a constant.
+void session_expel(struct session *session, const char *reason);
+
+// Expels it first if its token has expired.
+bool session_is_logged_in(struct session *session);
+
+// Whether its token allows what the API calls `scope`.
+bool session_has_scope(const struct session *session, const char *scope);
+
+// NULL if it can take notifications; else a new error.
+json_t *session_require_streaming(const struct session *session);
+
+// Sends a notification, if the session can take one.
+void session_notify(struct session *session, const char *method, const json_t *params);
+bool session_is_congested(const struct session *session);
+
+#endif

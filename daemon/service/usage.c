@@ -1,0 +1,80 @@
+#include "service/usage.h"
+
+#include <stdio.h>
+
+enum {
+    BYTES_PER_REQUEST = 16 << 10
+};
+
+#define REQUEST_BURST_NS (2 * NS_PER_SECOND)
+
+#define STORED_BY_USER "(SELECT ifnull(sum(size), 0) FROM stored WHERE user = ?)"
+#define STORED_BY_ROOM \
+    "(SELECT ifnull(sum(size), 0) FROM stored JOIN users ON user = id WHERE room = ?)"
+
+static json_t *refusal(const struct user *user, const struct account *account,
+                       enum quota_kind kind) {
+    static const char *const complaints[QUOTA_COUNT] = {
+        [QUOTA_VMS] = "too many VMs; destroy one first",
+        [QUOTA_MEMORY] = "too much memory in VMs; destroy or reset one first",
+        [QUOTA_STORED] = "too much stored; delete a program or a snapshot first",
+        [QUOTA_CONNECTIONS] = "too many connections; close another window first",
+        [QUOTA_REQUESTS] = "made too many calls; slow down",
+        [QUOTA_BOARDS] = "too many boards; give one up first",
+    };
+    bool is_room = account != &user->account;
+    char what[128];
+    snprintf(what, sizeof what, "%s %s", is_room ? "your room has" : "you have", complaints[kind]);
+    return rpc_error_with(rpc_limit_error(quota_name(kind), account->limits.of[kind], what), "of",
+                          json_string(is_room ? "room" : "user"));
+}
+
+void usage_charge(struct user *user, enum quota_kind kind, int64_t amount) {
+    user->account.used.of[kind] += amount;
+    if (user->room)
+        user->room->account.used.of[kind] += amount;
+}
+
+static bool exceeds(const struct account *account, enum quota_kind kind, uint64_t amount) {
+    return account->limits.of[kind] && account->used.of[kind] + amount > account->limits.of[kind];
+}
+
+json_t *usage_refusal(const struct user *user, enum quota_kind kind, uint64_t amount) {
+    if (exceeds(&user->account, kind, amount))
+        return refusal(user, &user->account, kind);
+    if (user->room && exceeds(&user->room->account, kind, amount))
+        return refusal(user, &user->room->account, kind);
+    return NULL;
+}
+
+json_t *usage_charge_request(struct user *user, size_t size) {
+    struct account *accounts[] = {&user->account, user->room ? &user->room->account : NULL, NULL};
+    uint64_t now = uv_hrtime();
+    for (struct account **account = accounts; *account; account++)
+        if ((*account)->limits.of[QUOTA_REQUESTS] &&
+            rate_delay_ns(&(*account)->requests, REQUEST_BURST_NS, now))
+            return refusal(user, *account, QUOTA_REQUESTS);
+    for (struct account **account = accounts; *account; account++)
+        rate_charge(&(*account)->requests, 1 + size / BYTES_PER_REQUEST,
+                    (*account)->limits.of[QUOTA_REQUESTS], now);
+    return NULL;
+}
+
+static void guard(const struct user *user, const struct account *account, const char *sql,
+                  struct transaction *transaction) {
+    int64_t limit = (int64_t)account->limits.of[QUOTA_STORED];
+    if (limit)
+        transaction_forbid(transaction, refusal(user, account, QUOTA_STORED), sql, "ti",
+                           account->id, limit);
+}
+
+void usage_guard_storage(const struct user *user, struct transaction *transaction) {
+    guard(user, &user->account, "SELECT 1 WHERE " STORED_BY_USER " > ?", transaction);
+    if (user->room)
+        guard(user, &user->room->account, "SELECT 1 WHERE " STORED_BY_ROOM " > ?", transaction);
+}
+
+void usage_ask_storage(const struct user *user, struct transaction *transaction) {
+    transaction_add(transaction, "SELECT " STORED_BY_USER " AS user, " STORED_BY_ROOM " AS room",
+                    "tt", user->account.id, user->room ? user->room->account.id : NULL);
+}
