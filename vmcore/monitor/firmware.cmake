@@ -56,6 +56,11 @@ function(mote_firmware board)
     endforeach()
     add_custom_target(firmware-${board} DEPENDS ${images})
     add_dependencies(firmware firmware-${board})
+
+    # Never built: it lists the port in compile_commands.json, for clang-tidy.
+    file(GLOB own_sources CONFIGURE_DEPENDS ${port}/*.c)
+    add_library(lint-${board} OBJECT EXCLUDE_FROM_ALL ${own_sources})
+    target_link_libraries(lint-${board} monitor)
 endfunction()
 
 file(MAKE_DIRECTORY ${firmware_folder})

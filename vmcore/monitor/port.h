@@ -36,6 +36,6 @@ struct port {
     uint8_t *stack_floor;
 };
 
-_Noreturn void monitor_run(const struct port *port);
+_Noreturn void monitor_run(const struct port *board);
 
 #endif
