@@ -1,2 +1,3 @@
-mote_layer(lang USES program)
-include(c/library.cmake OPTIONAL)
+# The C files in c/library are compiled for guests, by Mote itself.
+mote_layer(lang USES program EXCEPT ^c/library/)
+include(c/library.cmake)
