@@ -97,7 +97,7 @@ export class Debuggee {
   }
 
   call<M extends Method>(method: M, ...[params]: Arguments<M>): Promise<Result<M>> {
-    return this.#client.call<Method>(method, { ...params, vm: this.id }) as Promise<Result<M>>;
+    return this.#client.call<Method>(method, { ...params, vm: this.id });
   }
 
   /** Waits for a call that moves the VM, and shows it running if that takes a while. */

@@ -2,11 +2,11 @@
 import { decode, encode, type OpenedProgram } from '../../../clients/js/src/index.ts';
 import { extension, newProject, type Project, type ProjectFile } from './project.ts';
 
-export const SNAPSHOT_EXTENSION = '.snap';
+export const SNAPSHOT_EXTENSION = '.snapshot';
 export const MAX_FILES = 64;
 
 const MAX_FILE_MEGABYTES = 2;
-const IMAGE_EXTENSIONS = ['.bin', '.hex', '.s19', '.dvm', '.exe', '.dbg'];
+const IMAGE_EXTENSION = /^\.(bin|hex|ihx|s19|s28|s37|srec|mot|dvm|exe|dbg)$/;
 const DOS_END_OF_FILE = '\x1a';
 
 function decodeText(bytes: Uint8Array): string {
@@ -22,7 +22,7 @@ function decodeText(bytes: Uint8Array): string {
 /** A source comes out as clean text, however it was saved. Anything else keeps its bytes. */
 function projectFile(name: string, bytes: Uint8Array): ProjectFile {
   const [text = ''] = decodeText(bytes).split(DOS_END_OF_FILE);
-  if (IMAGE_EXTENSIONS.includes(extension(name)) || text.includes('\0')) {
+  if (IMAGE_EXTENSION.test(extension(name)) || text.includes('\0')) {
     return { name, data: encode(bytes) };
   }
   return { name, text: text.replace(/\r\n?/g, '\n') };

@@ -28,7 +28,7 @@ import { StatusBar } from './status-bar.tsx';
 import { Toolbar } from './toolbar.tsx';
 
 /** The source's share of the page, in percent. */
-const split = rememberedStore('split', { x: 53, y: 66 });
+const split = rememberedStore('split', { x: 53, y: 68 });
 
 function listenToKeys(bench: Workbench, controls: Controls, desk: Desk): () => void {
   function onKeyDown(event: KeyboardEvent): void {

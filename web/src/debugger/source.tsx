@@ -91,7 +91,10 @@ export function Source({ bench, stop, counts, tools }: Props): VNode {
 
   const steps = debuggee?.state.value.steps;
   useLayoutEffect(() => {
-    if (stop?.file) bench.shown.value = { file: stop.file, line: stop.line };
+    // A load leaves the reader where they were, and a program does not start in its library.
+    const inLibrary = !files.some(({ name }) => name === stop?.file);
+    const unmoved = steps === 0 && (inLibrary || debuggee?.state.value.reason === 'load');
+    if (stop?.file && !unmoved) bench.shown.value = { file: stop.file, line: stop.line };
     else if (borrowed && bench.current) bench.shown.value = undefined;
   }, [stop?.file, stop?.line, steps]);
   useLayoutEffect(() => {

@@ -3,7 +3,6 @@ import { setDiagnostics } from '@codemirror/lint';
 import {
   type EditorState,
   type Extension,
-  type Range,
   RangeSet,
   type RangeValue,
   StateEffect,
@@ -91,7 +90,7 @@ function lineField<T extends RangeValue>(): {
     set(text, entries) {
       const ranges = entries
         .filter(([line]) => line <= text.lines)
-        .map(([line, value]) => value.range(text.line(line).from) as Range<T>);
+        .map(([line, value]) => value.range(text.line(line).from));
       return { effects: replace.of(RangeSet.of(ranges, true)) };
     },
   };

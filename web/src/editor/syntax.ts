@@ -19,10 +19,10 @@ interface Scan {
   inComment: boolean;
 }
 
-const WORD = /[.#]?[A-Za-z_][\w.]*/;
+const WORD = /[.#:]?[A-Za-z_][\w.]*/;
 const LEADING_WORD = new RegExp(`^${WORD.source}`);
-const NAME = /^[A-Za-z_?][\w?]*/;
-const NUMBER = /^(\$[\da-f]+|\d[\w.]*)/i;
+const NAME = /^[A-Za-z_?$][\w?]*/;
+const NUMBER = /^(\$[\da-f]+\b|\d[\w.]*)/i;
 const STRING = /^("(\\.|[^"\\])*"?|'(\\.|[^'\\])*')/;
 /** A variable with its members, such as `p->next.value`. */
 const PATH = /[A-Za-z_]\w*((\.|->)[A-Za-z_]\w*)*$/;

@@ -86,7 +86,8 @@ function place(rung: Rung, node: Node, [x, y]: Wire['from'], span: number, power
       place(rung, member, [x, row], span, power);
       if (member !== members.at(-1)) row += height(member);
     }
-    wire([x, y], [x, row], power);
+    // At the left, the rail joins the branches.
+    if (x > 0) wire([x, y], [x, row], power);
     wire([x + span, y], [x + span, row], element.power);
     return element.power;
   }

@@ -19,6 +19,9 @@ const SHAPES: Record<string, { path: string; reach: number }> = {
   OPEN: { path: '', reach: 12 },
 };
 
+/** Their detail is a formula that says it all. */
+const SELF_EXPLAINING = /^(EQU|NEQ|GRT|GEQ|LES|LEQ|MOVE|ADD|SUB|MUL|DIV|MOD)$/;
+
 function clipped(text: string): string {
   return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 1)}…` : text;
 }
@@ -37,7 +40,7 @@ export function LadderSymbol({ element, liveIn, liveOut, value }: Props): VNode 
   const reach = shape?.reach ?? BOX_HALF_WIDTH;
   // A contact shows whether it is closed, and a coil whether it is on, with or without power.
   const active = shape ? !!value !== (kind === 'CONTACTS' && detail === '/') : liveOut;
-  const inside = shape ? detail : /:=|^[<>=!]/.test(detail) ? detail : `${kind} ${detail}`;
+  const inside = shape || SELF_EXPLAINING.test(kind) ? detail : `${kind} ${detail}`;
   const above = !shape && label && value !== undefined ? `${label} = ${value}` : label;
   return (
     <g transform={`translate(${MIDDLE})`} class={classes('part', active && 'active')}>

@@ -6,7 +6,6 @@ import type { Debuggee } from '../bench/debuggee.ts';
 import { Editable } from '../ui/editable.tsx';
 import { classes } from '../ui/format.ts';
 import { attempt } from '../ui/notices.tsx';
-import { Empty } from '../ui/panel.tsx';
 import { assign, numberFrom, type PanelProps, useInspection } from './inspect.ts';
 
 /** A wider value is shown as a number alone. */
@@ -62,13 +61,25 @@ function Signal({ debuggee, signal }: { debuggee: Debuggee; signal: Value }): VN
 }
 
 export function Io({ debuggee }: PanelProps): VNode {
-  const { value: signals } = useInspection(debuggee, readSignals);
-  if (signals?.length === 0) return <Empty>This program has no inputs or outputs.</Empty>;
+  const { value: signals = [] } = useInspection(debuggee, readSignals);
+  const isPort = ({ name }: Value): boolean =>
+    debuggee.machine.latches.some((latch) => latch.name === name);
+  const groups = Object.entries({
+    'Inputs and outputs': signals.filter((signal) => !isPort(signal)),
+    Ports: signals.filter(isPort),
+  }).filter(([, members]) => members.length > 0);
   return (
-    <ul class="rows">
-      {signals?.map((signal) => (
-        <Signal key={signal.name} debuggee={debuggee} signal={signal} />
+    <>
+      {groups.map(([title, members]) => (
+        <div key={title} role="group" aria-label={title}>
+          <h3>{title}</h3>
+          <ul>
+            {members.map((signal) => (
+              <Signal key={signal.name} debuggee={debuggee} signal={signal} />
+            ))}
+          </ul>
+        </div>
       ))}
-    </ul>
+    </>
   );
 }

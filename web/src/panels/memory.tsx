@@ -23,6 +23,12 @@ interface Sheet extends Place {
   bytes: Uint8Array;
 }
 
+/** The page that starts as near to an address as it can. */
+function placeOf({ machine }: Debuggee, at: number, space: string): Place {
+  const size = machine.spaces.find(({ name }) => name === space)?.size ?? PAGE_BYTES;
+  return { space, start: Math.max(0, Math.min(at - (at % ROW_BYTES), size - PAGE_BYTES)) };
+}
+
 function printable(byte: number): string {
   const character = String.fromCharCode(byte);
   return /[ -~]/.test(character) ? character : '·';
@@ -75,16 +81,14 @@ function Rows(props: { debuggee: Debuggee; sheet: Sheet; earlier?: Sheet }): VNo
 
 export function Memory({ debuggee }: PanelProps): VNode {
   const { spaces, data_space } = debuggee.machine;
-  const [place, setPlace] = useState<Place>({ space: data_space, start: 0 });
+  const first = debuggee.program.value.segments.find(({ space }) => space === data_space);
+  const [place, setPlace] = useState(placeOf(debuggee, first?.address ?? 0, data_space));
   const sheet = useInspection(debuggee, async (): Promise<Sheet> => {
     const range = { space: place.space, address: place.start, length: PAGE_BYTES };
     return { ...place, bytes: decode((await debuggee.call('mem.read', range)).data) };
   }, [place]);
 
-  function go(to: number, space = place.space): void {
-    const size = spaces.find(({ name }) => name === space)?.size ?? PAGE_BYTES;
-    setPlace({ space, start: Math.max(0, Math.min(to - (to % ROW_BYTES), size - PAGE_BYTES)) });
-  }
+  const go = (to: number, space = place.space): void => setPlace(placeOf(debuggee, to, space));
 
   async function seek(text: string): Promise<void> {
     const found = await addressFrom(debuggee, text);
@@ -106,7 +110,7 @@ export function Memory({ debuggee }: PanelProps): VNode {
             ))}
           </select>
         )}
-        <LineInput label="Go to an address or a name" onEnter={seek} />
+        <LineInput label="Go to an address or a name" placeholder="Go to…" onEnter={seek} />
         <IconButton
           icon="left"
           label="Lower addresses"

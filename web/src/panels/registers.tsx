@@ -7,9 +7,12 @@ import { numberFrom, type PanelProps } from './inspect.ts';
 
 /** Past this many, registers stand in more columns. */
 const FEW_REGISTERS = 10;
+/** A wider register has no room for its decimal value. */
+const DECIMAL_BITS = 16;
 
 export function Registers({ debuggee }: PanelProps): VNode {
   const { registers } = useStore(debuggee.state);
+  const described = debuggee.machine.registers;
   const editable = debuggee.controllable && debuggee.can('memory');
 
   async function set(name: string, text: string): Promise<void> {
@@ -18,8 +21,8 @@ export function Registers({ debuggee }: PanelProps): VNode {
   }
 
   return (
-    <dl class={classes('registers', debuggee.machine.registers.length > FEW_REGISTERS && 'many')}>
-      {debuggee.machine.registers.map(({ name, bits, help }) => {
+    <dl class={classes('registers', described.length > FEW_REGISTERS && 'many')}>
+      {described.map(({ name, bits, help }) => {
         const value = registers[name];
         if (value === undefined) return null;
         return (
@@ -32,7 +35,9 @@ export function Registers({ debuggee }: PanelProps): VNode {
                 changed={debuggee.earlierRegisters[name] !== value}
                 onEdit={editable ? (text) => set(name, text) : undefined}
               />
-              {bits > 1 && name !== 'pc' && <span class="decimal">{value}</span>}
+              {bits > 1 && bits <= DECIMAL_BITS && name !== 'pc' && (
+                <span class="decimal">{value}</span>
+              )}
             </dd>
           </div>
         );
