@@ -19,6 +19,7 @@ enum {
     CYCLES_PER_US = 16,
     BITS_PER_BYTE = 10,
     QUEUE_SIZE = 1024,
+    START_UP_US = 5000, // after which the firmware is listening
 
     // The emulator looks at the line this often while it is in use, and less often otherwise.
     BUSY_NAP_US = 100,
@@ -132,7 +133,7 @@ static void run_until(avr_cycle_count_t cycle) {
 static _Noreturn void emulate(void) {
     // Reading a terminal from the background would stop the program.
     bool has_commands = !isatty(STDIN_FILENO) || tcgetpgrp(STDIN_FILENO) == getpgrp();
-    uint64_t origin = clock_cycles();
+    uint64_t origin = clock_cycles() - avr->cycle;
     for (;;) {
         bool busy = avr->cycle - last_busy < BUSY_FOR_US * CYCLES_PER_US;
         struct pollfd files[] = {{to_chip.size < QUEUE_SIZE ? line : -1, POLLIN},
@@ -184,6 +185,7 @@ int main(int argc, char **argv) {
         fail("usage", "emulate-nano FIRMWARE.hex");
     setvbuf(stdout, NULL, _IOLBF, 0);
     build_chip(argv[1]);
+    run_until(START_UP_US * CYCLES_PER_US);
     const char *device;
     line = tty_make_pseudo(&device);
     if (line < 0)

@@ -118,6 +118,10 @@ static void start_leg(struct session *session) {
 static void judge(struct session *session) {
     uint64_t time_us = vm_state(session->vm).time_us;
     session->must_judge = false;
+    for (size_t i = 0; i < session->ending.touch_count; i++) {
+        const struct link_touch *touch = &session->ending.touches[i];
+        vm_mirror_touch(session->vm, touch->space, touch->address, touch->access);
+    }
     vm_judge(session->vm, &session->ending.end);
     shadow_update(&session->shadow, session->vm);
 

@@ -4,6 +4,10 @@
 
 #include "engine/mirror.h"
 
+enum {
+    PATTERN_SIZE = 1280 // a board is checked for each new holder, who should not have to wait
+};
+
 static uint8_t space_of(const struct shadow *shadow, uint16_t page) {
     return page % shadow->page_size;
 }
@@ -62,7 +66,10 @@ void shadow_load_pattern(struct shadow *shadow, const struct link_identity *iden
                          const struct isa *isa, uint32_t seed) {
     clear(shadow, identity, isa);
     isa_reset(isa, &shadow->cpu.cpu);
-    for (size_t i = 0; i < shadow->slot_count; i++) {
+    size_t count = PATTERN_SIZE / shadow->page_size;
+    count = count < shadow->slot_count ? count : shadow->slot_count;
+    size_t first = seed % (shadow->slot_count - count + 1);
+    for (size_t i = first; i < first + count; i++) {
         struct shadow_slot *slot = &shadow->slots[i];
         slot->page = i * shadow->page_size;
         slot->unsent = true;

@@ -24,7 +24,7 @@ struct shadow {
 };
 
 // Each starts from a cleared board. The first takes as much of the program as fits, and the second
-// fills every slot with a pattern that shows faulty memory.
+// fills slots with a pattern that shows faulty memory; the seed decides which.
 void shadow_load(struct shadow *shadow, const struct link_identity *identity, const struct vm *vm);
 void shadow_load_pattern(struct shadow *shadow, const struct link_identity *identity,
                          const struct isa *isa, uint32_t seed);

@@ -282,8 +282,8 @@ void devices_release(void) {
     for (uint8_t pwm = 0; pwm < PWM_COUNT; pwm++)
         duties[pwm] = 0;
     for (uint8_t port = 0; port < PORT_COUNT; port++) {
-        GPIO[port].direction = 0;
         GPIO[port].out = 0;
+        GPIO[port].direction = 0;
         input_masks[port] = 0;
     }
 }
