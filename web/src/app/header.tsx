@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 
-import { StudentTools } from '../room/student-tools.tsx';
+import { Hand } from '../room/student-tools.tsx';
 import { href, route } from '../session/route.ts';
 import { useSession } from '../session/session.ts';
 import { IconButton } from '../ui/button.tsx';
@@ -38,7 +38,7 @@ export function Header(): VNode {
           );
         })}
       </nav>
-      {identity.role === 'student' && <StudentTools />}
+      {identity.role === 'student' && <Hand />}
       <IconButton icon="help" label="Help and keys" onClick={showHelp} />
       <IconButton icon="theme" label={`${other} theme`} onClick={toggleTheme} />
       <AccountMenu />

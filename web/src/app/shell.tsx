@@ -4,6 +4,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 
 import { type Desk, DeskContext } from '../bench/desk.ts';
 import { openOnDesk } from '../debugger/file-menu.tsx';
+import { Showing } from '../room/student-tools.tsx';
 import { href, route } from '../session/route.ts';
 import { SessionContext } from '../session/session.ts';
 import { Dialogs } from '../ui/dialog.tsx';
@@ -45,6 +46,7 @@ export function Shell({ desk }: { desk: Desk }): VNode {
         <div class="shell" onDragOver={onDrag} onDrop={onDrag}>
           <Header />
           <div aria-live="assertive">
+            {desk.session.identity.role === 'student' && <Showing />}
             {link === 'reconnecting' && (
               <Banner tone="warn">
                 The connection dropped. Reconnecting… You can go on typing: your draft is kept.

@@ -19,7 +19,7 @@ interface Scan {
   inComment: boolean;
 }
 
-const WORD = /[.#:]?[A-Za-z_][\w.]*/;
+const WORD = /[.#]?[A-Za-z_][\w.]*/;
 const LEADING_WORD = new RegExp(`^${WORD.source}`);
 const NAME = /^[A-Za-z_?$][\w?]*/;
 const NUMBER = /^(\$[\da-f]+\b|\d[\w.]*)/i;

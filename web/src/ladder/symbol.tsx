@@ -26,6 +26,13 @@ function clipped(text: string): string {
   return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 1)}…` : text;
 }
 
+/** At most two lines, broken at a space. */
+function wrapped(text: string): string[] {
+  const cut = text.lastIndexOf(' ', MAX_TEXT);
+  if (text.length <= MAX_TEXT || cut < 0) return [clipped(text)];
+  return [text.slice(0, cut), clipped(text.slice(cut + 1))];
+}
+
 interface Props {
   element: Element;
   liveIn: boolean;
@@ -40,7 +47,10 @@ export function LadderSymbol({ element, liveIn, liveOut, value }: Props): VNode 
   const reach = shape?.reach ?? BOX_HALF_WIDTH;
   // A contact shows whether it is closed, and a coil whether it is on, with or without power.
   const active = shape ? !!value !== (kind === 'CONTACTS' && detail === '/') : liveOut;
-  const inside = shape || SELF_EXPLAINING.test(kind) ? detail : `${kind} ${detail}`;
+  const inside =
+    shape || SELF_EXPLAINING.test(kind) ? detail : `${kind.replaceAll('_', ' ')} ${detail}`;
+  const lines = wrapped(inside.trim());
+  const rise = lines.length > 1 ? 15 : 11;
   const above = !shape && label && value !== undefined ? `${label} = ${value}` : label;
   return (
     <g transform={`translate(${MIDDLE})`} class={classes('part', active && 'active')}>
@@ -50,14 +60,16 @@ export function LadderSymbol({ element, liveIn, liveOut, value }: Props): VNode 
       <rect
         class={shape ? 'glow' : 'box'}
         x={-reach}
-        y={-11}
+        y={-rise}
         width={2 * reach}
-        height={22}
+        height={2 * rise}
         rx={kind === 'COIL' ? 11 : 3}
       />
       {shape && <path class="outline" d={shape.path} />}
-      <text y={-18}>{clipped(above)}</text>
-      <text y={4}>{clipped(inside.trim())}</text>
+      <text y={-rise - 6}>{clipped(above)}</text>
+      {lines.map((line, index) => (
+        <text y={lines.length > 1 ? 12 * index - 2 : 4}>{line}</text>
+      ))}
     </g>
   );
 }

@@ -12,8 +12,8 @@ import { attempt } from '../ui/notices.tsx';
 import { Badge, Card, Page, Table } from '../ui/page.tsx';
 import { useStore } from '../ui/store.ts';
 
-export function vmTitle({ program, name, vm }: Vm): string {
-  return program || name || vm;
+export function vmTitle({ program, name }: Vm): string {
+  return program || name || 'No program';
 }
 
 function Actions({ vm }: { vm: Vm }): VNode {

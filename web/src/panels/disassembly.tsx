@@ -20,6 +20,16 @@ function bytesOf({ data }: Instruction): string {
   return [...decode(data)].map((byte) => hex(byte, 8)).join('');
 }
 
+/** Unlike scrollIntoView, this leaves the rest of the page where it is. */
+function keepInView(list: HTMLElement): void {
+  const row = list.querySelector<HTMLElement>('[tabindex="0"]');
+  if (!row) return;
+  const top = row.offsetTop - list.scrollTop;
+  if (top < 0 || top + 2 * row.offsetHeight > list.clientHeight) {
+    list.scrollTop = row.offsetTop - list.clientHeight / 3;
+  }
+}
+
 /** `pc` is that of the chosen frame. */
 export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNode {
   const breakpoints = useStore(debuggee.breakpoints).filter(({ kind }) => kind === 'code');
@@ -27,17 +37,22 @@ export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNod
   const [anchor, setAnchor] = useState(pc);
   const [sought, setSought] = useState<number>();
   const list = useRef<HTMLOListElement>(null);
-  const window = { address: anchor, before: ROWS_BEFORE, count: ROWS_AFTER };
-  const query = useStillInspection(debuggee, () => debuggee.call('vm.disassemble', window), [
+  const range = { address: anchor, before: ROWS_BEFORE, count: ROWS_AFTER };
+  const query = useStillInspection(debuggee, () => debuggee.call('vm.disassemble', range), [
     anchor,
   ]);
-  const rows = query.value?.instructions ?? [];
+  const { segments } = debuggee.program.value;
+  // Empty memory before a program decodes as instructions, but only distracts.
+  const rows = (query.value?.instructions ?? []).filter(
+    ({ address: at }) =>
+      at >= anchor || segments.some((one) => at >= one.address && at < one.address + one.size),
+  );
   const focus = sought ?? pc;
 
   useLayoutEffect(() => setSought(undefined), [pc]);
   useLayoutEffect(() => {
     if (!rows.slice(0, -LOOK_AHEAD).some((row) => row.address === focus)) setAnchor(focus);
-    list.current?.querySelector('[tabindex="0"]')?.scrollIntoView({ block: 'nearest' });
+    if (list.current) keepInView(list.current);
   }, [focus, rows[0]?.address]);
 
   async function toggle(at: number): Promise<void> {
