@@ -1,0 +1,221 @@
+// mote debug: GDB's commands in a batch, and the prompt through a pseudo-terminal.
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { after, test } from 'node:test';
+
+import { attachBoard } from './support/board.mjs';
+import { source } from './support/client.mjs';
+import { ROOT, startDaemon } from './support/daemon.mjs';
+import { MOTE, PROGRAMS, folderWith, inTerminal, mote, on } from './support/mote.mjs';
+
+const daemon = await startDaemon();
+const admin = await daemon.connect();
+after(() => daemon.stop());
+const cwd = folderWith(PROGRAMS);
+const here = { cwd, env: on(daemon) };
+
+// Runs each command, and matches what it printed, errors included, against its pattern.
+async function converse(args, exchanges) {
+  const commands = exchanges.flatMap(([command]) => ['-ex', command, '-ex', 'echo ~~']);
+  const both = ['-c', 'exec "$@" 2>&1', 'sh', MOTE];
+  const { stdout } = await mote([...both, 'debug', '--batch', ...args, ...commands], {
+    ...here,
+    program: 'sh',
+  });
+  const answers = stdout.split('~~');
+  assert.equal(answers.pop(), '', stdout);
+  assert.equal(answers.length, exchanges.length, stdout);
+  exchanges.forEach(([command, pattern = /^$/], i) =>
+    assert.match(answers[i], pattern, `${command} gave:\n${answers[i]}`),
+  );
+}
+
+const FORWARDS = [
+  ['b add', /^Breakpoint 1 at 0x\w+: file sum\.c, line 8\.\n$/],
+  ['r', /^\nBreakpoint 1, add \(amount=1\) at sum\.c:8\n8\t {4}int before = total;\n$/],
+  ['c 2', /add \(amount=3\)/],
+  ['n', /^9\t {4}total = before \+ amount;\n$/],
+  ['bt', /^#0 {2}add \(amount=3\) at sum\.c:9\n#1 {2}0x\w+ in main \(\) at sum\.c:16\n/],
+  ['i locals', /^before = 3\n$/],
+  ['up', /main.*\n16\t/],
+  ['p i * 100', /^\$1 = 300\n$/],
+  ['down', /add/],
+  ['set var before = $1 - 200'],
+  ['fin', /main \(\) at sum\.c:1[56]/],
+  ['watch total', /^Watchpoint 2: total\n$/],
+  ['d 1'],
+  ['c', /Old value = 103\nNew value = 107\nadd \(amount=4\)/],
+];
+
+test('a C program is debugged forwards and back', () =>
+  converse(
+    ['sum.c'],
+    [
+      ...FORWARDS,
+      ['disable 2'],
+      ['c', /total 107\n\[Program exited with code 107 /],
+      ['n', /has exited/],
+      ['enable'],
+      ['rc', /Old value = 103\nNew value = 107\n[^]*\n9\t/],
+      ['p total', /= 103\n/],
+      ['rn', /^8\t/],
+      ['reverse-finish', /\n16\t/],
+      ['delete'],
+      ['rc', /No more reverse-execution history/],
+      ['goto end', /total 107\n.*exited/],
+      ['start', /main \(\) at sum\.c:15/],
+      ['until 17', /17\t/],
+      ['p total', /= 10\n/],
+    ],
+  ));
+
+test('the same commands work on a board, and going back is refused', async (t) => {
+  await attachBoard(t, admin, 'bench');
+  await converse(['sum.c', '--board', 'bench'], [...FORWARDS, ['rs', /board|history/]]);
+});
+
+test('values, memory and code are shown', () =>
+  converse(
+    ['sum.c'],
+    [
+      ['start', /main/],
+      ['p corner', /= \{x = 3, y = 4\}\n/],
+      ['p corner.y += 250', /= 254\n/],
+      ['p/x corner', /= \{x = 0x3, y = 0xfe\}\n/],
+      ['p/t corner.x', /= 11\n/],
+      ["p corner.x == '='", /= 0\n/],
+      ['ptype corner', /^type = struct point \{\n {4}x: int\n/],
+      ['x/4xb &corner', /^0x\w+:\t0x03\t0x00\t0xfe\t0x00\n$/],
+      ['x/2dh corner', /:\t3\t254\n$/],
+      ['x/s &corner.y', /:\t"\\376"\n$/],
+      ['x/2i $pc', /^=> 0x\w+: .*\n {3}0x\w+: .*\n$/],
+      ['set $acc = 0x1234'],
+      ['i r acc', /^acc +0x1234 +4660\n$/],
+      ['list add', /^3\tstruct[^]*\n12\t\n$/],
+      ['list', /^13\tint main[^]*\n15 =>\t/],
+      ['list 5,5', /^5\tint total;\n$/],
+      ['disas add', /^add:\n[^]*RET\n$/],
+      ['display total', /^1: total = 0\n$/],
+      ['n 2', /\n1: total = 1\n$/],
+      ['undisplay 1'],
+      ['si', /\n=> 0x/],
+      ['trace 3', /^( +\d+ {2}0x.*\n){3}$/],
+      ['p total +', /column 8|expected/],
+      ['x/3q 0', /'q' is neither/],
+      ['re', /could be reverse-continue, /],
+      ['frobnicate', /unknown command "frobnicate"/],
+    ],
+  ));
+
+test('breakpoints take conditions, counts and messages, and keep their numbers', () =>
+  converse(
+    ['sum.c'],
+    [
+      ['break sum.c:9 if amount > 1', /Breakpoint 1 /],
+      ['logpoint 10 now {total}', /Log point 2 /],
+      ['b 9 if amount >', /column|expected/],
+      ['run', /^now 1\n\nBreakpoint 1, add \(amount=2\)/],
+      ['condition 1'],
+      ['ignore 1 1', /next 1 crossings/],
+      ['c', /now 3\nnow 6\n\nBreakpoint 1, add \(amount=4\)/],
+      ['tbreak 18', /Temporary breakpoint 3 /],
+      ['info break', /^Num .*\n1 .*sum\.c:9, from hit 2\n2 .*logs now \{total\}\n3 .* del /],
+      ['clear 9', /Deleted breakpoint 1/],
+      ['delete 1', /no breakpoint 1/],
+      ['c', /total 10\n\nTemporary breakpoint 3, main/],
+    ],
+  ));
+
+test('input, faults, snapshots and profiles', async () => {
+  await converse(
+    ['--isa=cflea', 'fault.asm'],
+    [
+      ['profile start'],
+      ['si 2', /^a\n/],
+      ['snapshot export early'],
+      ['c', /Program faulted: .*zero[^]*5\tdivide/],
+      ['profile', /^Own +Total +Calls +Function\n3 /],
+      ['snapshot import early', /3\t CALL divide/],
+      ['jump stop', /exited with code 97/],
+    ],
+  );
+  const { stdout } = await mote(['debug', join(ROOT, 'examples/cflea/average.asm')], {
+    ...here,
+    input: 'run\ninput 4\\n8\neof\ncontinue\n',
+  });
+  assert.match(stdout, /waits for input[^]*2 numbers, average 6\n/);
+});
+
+test('a ladder program goes scan by scan', () =>
+  converse(
+    [join(ROOT, 'examples/ladder/motor.ld')],
+    [
+      ['set Xstart = 1'],
+      ['scan 2', /\[2 scans done\]/],
+      ['info io Ymotor', /^Ymotor = 1\n$/],
+      ['reverse-scan', /\[1 scans? done\]/],
+    ],
+  ));
+
+test('a script runs as Windows saved it, and stops at its first error', async () => {
+  const script =
+    '\ufeff# Sum\r\nb add\r\ncommands\r\n  output amount\r\n  c\r\nend\r\nrun\r\nq total';
+  writeFileSync(join(cwd, 'good.gdb'), Buffer.from(script, 'utf16le'));
+  const good = await mote(['debug', 'sum.c', '-x', 'good.gdb', '-batch'], here);
+  assert.deepEqual([good.status, good.stdout.match(/^\d$/gm)], [10, ['1', '2', '3', '4']]);
+
+  writeFileSync(join(cwd, 'bad.gdb'), '\nsource bad.gdb\necho unreached');
+  const bad = await mote(['debug', 'sum.c', '-x', 'bad.gdb', '-batch'], here);
+  assert.deepEqual([bad.status, bad.stdout], [125, '']);
+  assert.match(bad.stderr, /^bad\.gdb:2: scripts can nest at most 16 deep/);
+});
+
+test('a VM that is attached to goes on afterwards, with only its own breakpoints', async () => {
+  const vm = await admin.load('cflea', source('spin.asm', PROGRAMS['spin.asm']), {
+    name: 'spinner',
+  });
+  await vm('break.set', { line: 1, enabled: false });
+  await vm('vm.run');
+  const { stdout } = await mote(['debug', '--attach', 'spinner'], {
+    ...here,
+    input: 'b again\nc\n',
+  });
+  assert.match(stdout, /Program paused[^]*Breakpoint 2, .*spin\.asm:3/);
+  assert.equal((await vm('vm.state')).status, 'running');
+  assert.equal((await vm('break.list')).breakpoints.length, 1);
+  await vm('vm.destroy');
+});
+
+test('the prompt repeats, completes and remembers, and reloads a changed file', async () => {
+  const home = folderWith({ 'sum.c': PROGRAMS['sum.c'] });
+  const terminal = inTerminal('$MOTE debug sum.c', { cwd: home, env: { HOME: home } });
+  const enter = (keys, pattern) =>
+    terminal.type(keys, new RegExp(`${pattern.source}[^]*\\(mote\\) $`));
+  await terminal.printed(/\(mote\) $/);
+  await enter('tbr\tad\t\r', /Temporary breakpoint 1 at/);
+  await enter('run\r', /add \(amount=1\)/);
+  await enter('next\r', /9\t/);
+  await enter('\r', /10\t/);
+  await enter('p bef\t+ corn\t\x7f.y\r', /\$1 = 4/);
+  await enter('\x1b[A\r', /\$2 = 4/);
+  await terminal.type('info f', /f/);
+  await enter('\x03', /Quit/);
+
+  writeFileSync(join(home, 'sum.c'), PROGRAMS['sum.c'].replace('<= 4', '<= 5'));
+  await enter('run\r', /loaded again[^]*total 15/);
+  terminal.stdin.write('\x04');
+  assert.equal(await terminal.ended, 0, terminal.log);
+  assert.match(readFileSync(join(home, '.local/state/mote/history'), 'utf8'), /^next$/m);
+});
+
+test('Ctrl-C pauses the program, and keys reach it while it runs', async () => {
+  const terminal = inTerminal('$MOTE debug --isa cflea key.asm', here);
+  await terminal.printed(/\(mote\) $/);
+  await terminal.type('run\r', /\?/);
+  await terminal.type('\x03', /Program paused[^]*key\.asm[^]*\(mote\) $/);
+  await terminal.type('c\r', /Continuing/);
+  await terminal.type('A', /exited with code 65[^]*\(mote\) $/);
+  terminal.stdin.write('quit\r');
+  assert.equal(await terminal.ended, 0, terminal.log);
+});
