@@ -1,4 +1,4 @@
-pkg_check_modules(cli_libraries REQUIRED IMPORTED_TARGET libwebsockets libedit)
+pkg_check_modules(cli_libraries REQUIRED IMPORTED_TARGET libwebsockets libcrypto libedit)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(mote ${sources})

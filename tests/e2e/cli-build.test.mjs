@@ -62,7 +62,7 @@ test('errors come all at once with carets, hold no escapes, and leave no file', 
   const lines = (await refused(args, /^bad\.asm:1:5: error: /, here)).split('\n');
   assert.equal(lines[2].indexOf('^'), lines[1].indexOf('nowhere'));
   assert.match(lines[3], /^bad\.asm:2:5: error: /);
-  assert.match(lines[4], /; \\x1b\[2J\\u009b$/);
+  assert.match(lines[4], /^[ -~]+\[2J\\u009b$/);
   assert.deepEqual(names(here), ['bad.asm']);
 });
 

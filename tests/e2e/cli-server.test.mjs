@@ -111,7 +111,7 @@ test('https needs a certificate that is trusted, and for that host', async (t) =
 
   await refused(['login', link], /cannot connect.*cert/i, user);
   const misnamed = link.replace('127.0.0.1', 'localhost');
-  await refused(['login', misnamed, '--ca-file', 'cert.pem'], /cannot connect/, user);
+  await refused(['login', misnamed, '--ca-file', 'cert.pem'], /hostname mismatch/, user);
   await output(['login', link, '--ca-file', 'cert.pem'], user);
   const input = 'x'.repeat(300000);
   assert.equal(await output(['run', '--isa=cflea', 'copy.asm'], { ...user, input }), input);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <libwebsockets.h>
+#include <openssl/x509.h>
 #include <poll.h>
 
 #include "cli/shell/failure.h"
@@ -89,17 +90,32 @@ static int send_piece(struct websocket *websocket) {
 }
 
 static void note_refusal(struct websocket *websocket, struct lws *socket, const char *reason) {
-    unsigned status = socket ? lws_http_client_http_response(socket) : 0;
+    unsigned status = lws_http_client_http_response(socket);
     if (status >= HTTP_STATUS_OK && !*websocket->ending)
         snprintf(websocket->ending, sizeof websocket->ending, "it answered with HTTP status %u",
                  status);
-    end_because(websocket, reason && *reason ? reason : "there was no answer");
+    if (!reason || !*reason || strcmp(reason, "Unable to connect") == 0)
+        reason = "no server is listening there";
+    end_because(websocket, strstr(reason, "getaddrinfo") ? "there is no such host" : reason);
+}
+
+// OpenSSL has judged the certificate. This only keeps its reason, which libwebsockets would lose.
+static int note_verdict(struct websocket *websocket, X509_STORE_CTX *chain, bool trusted) {
+    if (!trusted && !*websocket->ending)
+        snprintf(websocket->ending, sizeof websocket->ending,
+                 "its certificate is not trusted (%s); see --ca-file",
+                 X509_verify_cert_error_string(X509_STORE_CTX_get_error(chain)));
+    return !trusted;
 }
 
 static int on_event(struct lws *socket, enum lws_callback_reasons event, void *user, void *data,
                     size_t size) {
-    struct websocket *websocket = user;
+    struct websocket *websocket = socket ? lws_context_user(lws_get_context(socket)) : NULL;
+    if (!websocket)
+        return 0;
     switch (event) {
+    case LWS_CALLBACK_OPENSSL_PERFORM_SERVER_CERT_VERIFICATION:
+        return note_verdict(websocket, user, size != 0);
     case LWS_CALLBACK_CLIENT_ESTABLISHED: websocket->socket = socket; return 0;
     case LWS_CALLBACK_CLIENT_RECEIVE: return receive_piece(websocket, data, size);
     case LWS_CALLBACK_CLIENT_WRITEABLE: return send_piece(websocket);
@@ -116,7 +132,8 @@ static int on_event(struct lws *socket, enum lws_callback_reasons event, void *u
     }
 }
 
-static struct lws_context *create_context(bool secure, const char *ca_file) {
+static struct lws_context *create_context(struct websocket *websocket, bool secure,
+                                          const char *ca_file) {
     static const struct lws_protocols protocols[] = {
         {.name = "rpc", .callback = on_event, .rx_buffer_size = PIECE_SIZE + LWS_PRE},
         {0},
@@ -125,6 +142,7 @@ static struct lws_context *create_context(bool secure, const char *ca_file) {
     return lws_create_context(&(struct lws_context_creation_info){
         .port = CONTEXT_PORT_NO_LISTEN,
         .protocols = protocols,
+        .user = websocket,
         .gid = -1,
         .uid = -1,
         // Loading the certificate authorities takes longer than all the rest of a short run.
@@ -152,7 +170,7 @@ static bool shake_hands(struct websocket *websocket, const struct address *addre
         .alpn = "http/1.1",
         .local_protocol_name = "rpc",
         .retry_and_idle_policy = &keep_alive,
-        .userdata = websocket,
+
     };
     if (!lws_client_connect_via_info(&request))
         end_because(websocket, "there is no such host, or no route to it");
@@ -177,7 +195,7 @@ struct websocket *websocket_open(const struct address *address, const char *ca_f
     }
     websocket->received = json_array();
     websocket->unsent = json_array();
-    websocket->context = create_context(address->secure, ca_file);
+    websocket->context = create_context(websocket, address->secure, ca_file);
     if (!websocket->context)
         fail("cannot set up libwebsockets");
     else if (shake_hands(websocket, address))
