@@ -214,10 +214,11 @@ test('a board runs the same program, is listed, and may be lost', async (t) => {
   await board.stop();
   const { status, stderr } = await child.finished;
   assert.match(`${status} ${stderr}`, /^125 mote: lost the board/);
+  await output(['boards', 'detach', 'bench'], here);
 });
 
 test('--device needs no server', async (t) => {
   const { device } = await startBoard(t);
-  const { status, stdout } = await mote(['run', '--device', device, 'sum.c'], { cwd });
-  assert.deepEqual([status, stdout], [10, 'total 10\n']);
+  const { status, stdout, stderr } = await mote(['run', '--device', device, 'sum.c'], { cwd });
+  assert.deepEqual([status, stdout, stderr], [10, 'total 10\n', '']);
 });

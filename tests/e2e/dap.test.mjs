@@ -157,6 +157,7 @@ test('a whole run on a board, which cannot go back', async (t) => {
   await assert.rejects(editor.stepBackRequest(THREAD));
   assert.equal(await editor.exits('continue'), 107);
   assert.equal(editor.printed.stdout, 'total 107\n');
+  await admin.call('board.detach', { name: 'bench' });
 });
 
 test('function and instruction breakpoints, library source, the end, and a restart', async (t) => {

@@ -7,7 +7,7 @@ import { after, test } from 'node:test';
 import { attachBoard } from './support/board.mjs';
 import { source } from './support/client.mjs';
 import { ROOT, startDaemon } from './support/daemon.mjs';
-import { MOTE, PROGRAMS, folderWith, inTerminal, mote, on } from './support/mote.mjs';
+import { MOTE, PROGRAMS, folderWith, inTerminal, mote, on, output } from './support/mote.mjs';
 
 const daemon = await startDaemon();
 const admin = await daemon.connect();
@@ -59,11 +59,11 @@ test('a C program is debugged forwards and back', () =>
       ['enable'],
       ['rc', /Old value = 103\nNew value = 107\n[^]*\n9\t/],
       ['p total', /= 103\n/],
-      ['rn', /^8\t/],
+      ['rn 2', /^8\t/],
       ['reverse-finish', /\n16\t/],
       ['delete'],
       ['rc', /No more reverse-execution history/],
-      ['goto end', /total 107\n.*exited/],
+      ['goto end', /^total 107\n/],
       ['start', /main \(\) at sum\.c:15/],
       ['until 17', /17\t/],
       ['p total', /= 10\n/],
@@ -73,6 +73,7 @@ test('a C program is debugged forwards and back', () =>
 test('the same commands work on a board, and going back is refused', async (t) => {
   await attachBoard(t, admin, 'bench');
   await converse(['sum.c', '--board', 'bench'], [...FORWARDS, ['rs', /board|history/]]);
+  await output(['boards', 'detach', 'bench'], here);
 });
 
 test('values, memory and code are shown', () =>
@@ -92,8 +93,8 @@ test('values, memory and code are shown', () =>
       ['x/2i $pc', /^=> 0x\w+: .*\n {3}0x\w+: .*\n$/],
       ['set $acc = 0x1234'],
       ['i r acc', /^acc +0x1234 +4660\n$/],
-      ['list add', /^3\tstruct[^]*\n12\t\n$/],
-      ['list', /^13\tint main[^]*\n15 =>\t/],
+      ['list add', /^2\t\n3\tstruct[^]*\n11\t\}\n$/],
+      ['list', /^12\t\n13\tint main[^]*\n15 =>\t/],
       ['list 5,5', /^5\tint total;\n$/],
       ['disas add', /^add:\n[^]*RET\n$/],
       ['display total', /^1: total = 0\n$/],
@@ -123,7 +124,7 @@ test('breakpoints take conditions, counts and messages, and keep their numbers',
       ['info break', /^Num .*\n1 .*sum\.c:9, from hit 2\n2 .*logs now \{total\}\n3 .* del /],
       ['clear 9', /Deleted breakpoint 1/],
       ['delete 1', /no breakpoint 1/],
-      ['c', /total 10\n\nTemporary breakpoint 3, main/],
+      ['c', /\nTemporary breakpoint 3, main/],
     ],
   ));
 

@@ -62,11 +62,13 @@ static bool begin(struct debugger *debugger, bool *was_running) {
     if (batch)
         return true;
     if (isatty(STDIN_FILENO))
-        print("Debugging on %s%s%s. Type \"help\" for the commands.\n",
+        print("Debugging on %s%s%s. Try \"start\", \"run\" or \"help\".\n",
               field_text(debugger->guest.vm, "isa"),
               field_has(debugger->guest.vm, "board") ? ", board " : "",
               field_text(debugger->guest.vm, "board"));
-    stop_report(debugger, NULL, false);
+    // The start-up code of a C program is not what the user came to see.
+    if (!guest_is_before_main(&debugger->guest, debugger_program(debugger)))
+        stop_report(debugger, NULL, false);
     debugger->prompt = prompt_open(debugger);
     return debugger->prompt != NULL;
 }

@@ -47,14 +47,9 @@ static json_t *place_at_line(struct debugger *debugger, const char *text, const 
     json_int_t line = 0;
     if (!debugger_read_number(colon ? colon + 1 : text, 1, 0, &line))
         return NULL;
-    if (!colon) {
-        // The start-up code of a C program is not where the user's line numbers are.
-        const char *file = member_text(debugger->listing, "file");
-        if (file && field_flag(debugger_source(debugger, file), "library") &&
-            field_number(debugger->guest.state, "steps") == 0)
-            file = NULL;
-        return json_pack("{s:s*, s:I}", "file", file, "line", line);
-    }
+    if (!colon)
+        return json_pack("{s:s*, s:I}", "file", member_text(debugger->listing, "file"), "line",
+                         line);
     json_auto_t *name = value_from_text(text, (size_t)(colon - text));
     const json_t *source = debugger_source(debugger, json_string_value(name));
     if (source)

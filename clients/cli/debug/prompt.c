@@ -200,6 +200,8 @@ void prompt_close(struct prompt *prompt) {
 static bool read_edited(struct prompt *prompt, struct buffer *out) {
     int count = 0;
     prompt->failed = false;
+    // Or keys that come right after the prompt would find the terminal still in line mode.
+    el_set(prompt->editor, EL_PREP_TERM, 1);
     const char *line = el_gets(prompt->editor, &count);
     if (!line || prompt->failed) {
         print("\n");

@@ -156,22 +156,14 @@ static bool aim_listing(struct debugger *debugger, const char *text, size_t leng
     return true;
 }
 
-// The start-up code of a C program is not what the user wants to see first.
-static void aim_at_main(struct debugger *debugger) {
-    const json_t *source = debugger_source(debugger, field_text(debugger->listing, "file"));
-    if (!source ||
-        (field_flag(source, "library") && field_number(debugger->guest.state, "steps") == 0))
-        aim_listing(debugger, "main", strlen("main"), true);
-}
-
 static bool list(struct debugger *debugger, const struct verb *verb, const char *text) {
     (void)verb;
     json_t *listing = debugger->listing;
     bool backwards = strcmp(text, "-") == 0;
     const char *comma = debugger->repeating ? NULL : strchr(text, ',');
-    if (!*text)
-        aim_at_main(debugger);
-    else if (!backwards && !debugger->repeating &&
+    if (!*text && !field_has(listing, "file"))
+        aim_listing(debugger, "main", strlen("main"), true);
+    else if (*text && !backwards && !debugger->repeating &&
              !aim_listing(debugger, text, strcspn(text, ","), !comma))
         return false;
     const json_t *program = debugger_program(debugger);

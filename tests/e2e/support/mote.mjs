@@ -110,7 +110,7 @@ int add(int amount) {
 
 int main(void) {
     int i;
-    for (i = 1; i <= 4; i++)
+    for (i = corner.x - 2; i <= 4; i++)
         add(i);
     printf("total %d\\n", total);
     return total;
