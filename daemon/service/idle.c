@@ -170,7 +170,7 @@ static uint64_t tend(struct instance *instance, uint64_t idle_ms) {
         (!instance->rested && idle_ms < REST_MS))
         return REST_MS;
     if (!instance->rested)
-        vm_rest(instance->vm);
+        instance_rest(instance);
     instance->rested = true;
 
     if (!sleep_ms || !service->state_folder || instance->transient)

@@ -103,6 +103,7 @@ static void publish(struct instance *instance, const struct session *cause) {
         if (state.status == VM_HALTED || state.status == VM_FAULTED)
             vm_rest(instance->vm);
     }
+    weigh(instance);
     if (is_simulated(instance))
         simulated_set_congested(instance->target, running && audience_is_congested(instance));
 }
@@ -144,8 +145,6 @@ static void take_effect(struct instance *instance, struct turn *turn) {
     if (turn->awaits_stop && is_simulated(instance))
         simulated_hurry(instance->target);
     publish(instance, turn->session);
-    if (turn->kind >= TURN_EDIT)
-        weigh(instance);
 }
 
 void instance_end_turn(struct instance *instance, json_t *error) {
@@ -192,6 +191,11 @@ void instance_drop_vm(struct instance *instance) {
     drop_target(instance);
     vm_destroy(instance->vm);
     instance->vm = NULL;
+    weigh(instance);
+}
+
+void instance_rest(struct instance *instance) {
+    vm_rest(instance->vm);
     weigh(instance);
 }
 
@@ -248,7 +252,6 @@ static void on_done(struct target *target, const char *problem) {
 static void on_advanced(struct target *target) {
     struct instance *instance = target->owner;
     publish(instance, NULL);
-    weigh(instance);
     instance->used_ms = uv_now(instance->service->loop);
 }
 

@@ -107,6 +107,9 @@ struct instance *instance_create(struct service *service, struct user *owner, co
 bool instance_simulate(struct instance *instance, struct vm *vm);
 bool instance_put_on_board(struct instance *instance, struct vm *vm, struct lease *lease);
 
+// Gives back the working memory of a simulated VM that is between turns and not running.
+void instance_rest(struct instance *instance);
+
 // Frees the engine VM of a simulated instance, during a turn.
 void instance_drop_vm(struct instance *instance);
 

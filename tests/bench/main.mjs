@@ -2,7 +2,10 @@
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 
+import { Client } from '../e2e/support/client.mjs';
 import { results } from './support.mjs';
+
+Client.strict = false;
 
 const known = readdirSync(new URL('.', import.meta.url))
   .filter((name) => name.endsWith('.bench.mjs'))

@@ -5,6 +5,8 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import WebSocket from 'ws';
 
+import { checkNotification, checkResult } from './api.mjs';
+
 export const encode = (bytes) => Buffer.from(bytes).toString('base64');
 export const decode = (data) => Buffer.from(data, 'base64');
 export const text = (data) => decode(data).toString('latin1');
@@ -25,6 +27,9 @@ export async function refusal(call, kind, message = /./) {
 }
 
 export class Client extends EventEmitter {
+  // Whether all that the daemon sends must match openrpc.json. Benchmarks turn it off.
+  static strict = true;
+
   #nextId = 1;
   #pending = new Map();
   notifications = [];
@@ -55,6 +60,7 @@ export class Client extends EventEmitter {
     const call = this.#pending.get(message.id);
     this.#pending.delete(message.id);
     if (message.method) {
+      if (Client.strict) checkNotification(message.method, message.params);
       this.notifications.push(message);
       this.emit('notification', message);
     } else if (!call) {
@@ -62,6 +68,7 @@ export class Client extends EventEmitter {
     } else if (message.error) {
       call.reject(Object.assign(new Error(), message.error));
     } else {
+      if (Client.strict) checkResult(call.method, message.result);
       call.resolve(message.result);
     }
   }
@@ -70,7 +77,7 @@ export class Client extends EventEmitter {
     if (this.socket.readyState === WebSocket.CLOSED) return Promise.reject(new Error('closed'));
     const id = this.#nextId++;
     this.socket.send(JSON.stringify({ jsonrpc: '2.0', id, method, params }));
-    return new Promise((resolve, reject) => this.#pending.set(id, { resolve, reject }));
+    return new Promise((resolve, reject) => this.#pending.set(id, { method, resolve, reject }));
   }
 
   // Sends a message as it is, and gives the next reply that belongs to no `call`.

@@ -58,6 +58,7 @@ export async function startDaemon(t, options = {}) {
   const configure = (contents) =>
     writeFileSync(configFile, typeof contents === 'string' ? contents : JSON.stringify(contents));
   const args = [...wrapper, join(BUILD, 'moted'), '--listen', listen, '--state', state];
+  args.push(...(options.args ?? []));
   if (config) {
     configure(config);
     args.push('--config', configFile);
