@@ -38,6 +38,14 @@ static void login(struct call *call) {
     whoami(call);
 }
 
+// A token must not be a way to get another that can do more.
+static json_t *refusal_to_grant(const struct call *call, const json_t *scopes) {
+    json_t *error = NULL;
+    for (size_t i = 0; i < json_array_size(scopes) && !error; i++)
+        error = access_check_scope(call->session, json_string_value(json_array_get(scopes, i)));
+    return error;
+}
+
 static void create_user(struct call *call) {
     const char *name = member_text(call->params, "name");
     const char *room_id = member_text(call->params, "room");
@@ -51,6 +59,9 @@ static void create_user(struct call *call) {
         call_fail(call, RPC_INVALID_PARAMS, "only a student can be in a room");
         return;
     }
+
+    if (call_refused(call, refusal_to_grant(call, scopes_of(call, NULL))))
+        return;
 
     char id[ID_SIZE];
     char secret[SECRET_SIZE];
@@ -77,15 +88,9 @@ static void list_users(struct call *call) {
     call_reply(call, json_pack("{so}", "users", users));
 }
 
-// A token must not be a way to get another that can do more.
-static json_t *refusal_to_grant(const struct call *call, const json_t *scopes) {
-    json_t *error = NULL;
-    for (size_t i = 0; i < json_array_size(scopes) && !error; i++)
-        error = access_check_scope(call->session, json_string_value(json_array_get(scopes, i)));
-    return error;
-}
-
 static void reissue(struct call *call) {
+    if (call_refused(call, refusal_to_grant(call, scopes_of(call, NULL))))
+        return;
     const struct account *account = &call->subject.user->account;
     char secret[SECRET_SIZE];
     struct transaction transaction = {0};
