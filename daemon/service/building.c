@@ -93,7 +93,7 @@ static void on_worked(uv_work_t *request, int status);
 
 static void launch(struct building *building) {
     const struct call *call = building->call;
-    bool wanted = !call->service->stopping && (call->session->connection || call->in_turn);
+    bool wanted = !call->service->stopping && (session_is_open(call->session) || call->in_turn);
     call->service->counters.builds += wanted;
     uv_queue_work(call->service->loop, &building->request, wanted ? work_in_thread : skip_work,
                   on_worked);

@@ -131,6 +131,10 @@ void session_disconnect(struct session *session) {
     session->connection = NULL;
 }
 
+bool session_is_open(const struct session *session) {
+    return session->connection || session->job;
+}
+
 void session_free(struct session *session) {
     session->service->session_count--;
     free(session);

@@ -9,7 +9,8 @@ struct session {
     struct connection *connection; // NULL once it has closed
     char address[ADDRESS_TEXT_SIZE];
     unsigned address_slot;
-    bool streaming; // it can be sent notifications
+    bool streaming;  // it can be sent notifications
+    const char *job; // that it works for in place of a connection, until that ends; or NULL
 
     struct user *user;         // NULL before login, and after being logged out
     const struct token *token; // NULL too when a proxy vouches for the user
@@ -17,6 +18,7 @@ struct session {
 
     LIST_HEAD(, subscription) subscriptions;
     LIST_HEAD(, instance) transients;
+    LIST_HEAD(, job_watch) job_watches;
     LIST_HEAD(, exchange) exchanges; // the session is freed after the last of them
     size_t exchange_count;
     size_t exchange_bytes;
@@ -33,6 +35,9 @@ struct session *session_create(struct service *service, struct connection *conne
 // Logs out and forgets the connection. Nothing else may refer to the session when it is freed.
 void session_disconnect(struct session *session);
 void session_free(struct session *session);
+
+// Whether anybody still waits for its answers.
+bool session_is_open(const struct session *session);
 
 // Gives NULL, or an error with the session as it was.
 json_t *session_login(struct session *session, const char *secret);

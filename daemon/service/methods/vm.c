@@ -94,7 +94,7 @@ static void start_clearing_board(struct turn *turn) {
 static void finish_clearing_board(struct turn *turn, json_t *error) {
     struct call *call = turn->context;
     struct instance *instance = call->subject.instance;
-    if (error || !call->session->connection)
+    if (error || !session_is_open(call->session))
         instance_destroy(instance, NULL);
     if (!call_refused(call, json_incref(error)))
         call_reply(call, describe_vm(instance, call->user));
@@ -134,6 +134,7 @@ static void request_board(struct call *call, const struct isa *isa) {
         call_refuse(call, error);
         return;
     }
+    lease->job = call->session->job;
     lease->holder = call;
     lease->decided = on_board_decided;
     call->context = lease;
