@@ -9,15 +9,14 @@
 #include <time.h>
 #include <unistd.h>
 
-#include <avr_uart.h>
 #include <sim_hex.h>
 
+#include "errata.h"
 #include "tty/tty.h"
 #include "wiring.h"
 
 enum {
     CYCLES_PER_US = 16,
-    BITS_PER_BYTE = 10,
     QUEUE_SIZE = 1024,
     START_UP_US = 5000, // after which the firmware is listening
 
@@ -72,13 +71,6 @@ static void on_byte_sent(avr_irq_t *irq, uint32_t byte, void *unused) {
     if (from_chip.size < QUEUE_SIZE)
         from_chip.bytes[from_chip.size++] = byte;
     last_busy = avr->cycle;
-}
-
-// simavr counts a parity bit that 8N1 does not have.
-static void correct_byte_time(void) {
-    unsigned divisor = avr_regbit_get(avr, uart->ubrrh) << 8 | avr_regbit_get(avr, uart->ubrrl);
-    unsigned cycles_per_bit = (divisor + 1) * (avr_regbit_get(avr, uart->u2x) ? 8 : 16);
-    uart->cycles_per_byte = cycles_per_bit * BITS_PER_BYTE;
 }
 
 // simavr's USART has a queue, out of which it lets bytes at the line's rate.
@@ -147,7 +139,6 @@ static _Noreturn void emulate(void) {
         uint64_t now = clock_cycles();
         if (now - origin > avr->cycle + MAX_LAG_US * CYCLES_PER_US)
             origin = now - avr->cycle - MAX_LAG_US * CYCLES_PER_US;
-        correct_byte_time();
         run_until(now - origin);
 
         // As on a wire, what nobody takes is lost.
@@ -177,6 +168,7 @@ static void build_chip(const char *path) {
             uart = (avr_uart_t *)io;
     uart->flags = 0; // neither echo the output nor sleep when polled
     avr_irq_register_notify(uart->io.irq + UART_IRQ_OUTPUT, on_byte_sent, NULL);
+    errata_mend(avr, uart);
     wiring_connect(avr);
 }
 

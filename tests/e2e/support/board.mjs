@@ -1,8 +1,8 @@
 // Emulated boards that run the real firmware. `kind` is nano, microbit or host.
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { BUILD, ROOT, launch } from './daemon.mjs';
+import { BUILD, ROOT, launch, scratch } from './daemon.mjs';
 
 // Pass as the options of a test that needs the Nano or the micro:bit. The host board needs nothing.
 export const needsFirmware = {
@@ -10,13 +10,16 @@ export const needsFirmware = {
 };
 
 // Wraps a program that prints "board on DEVICE". With a test's context `t`, it is stopped after the
-// test.
+// test. Its `device` is a link that goes with it: the number of a pty is given out again at once, and
+// a daemon that was reconnecting would open another test's.
 export async function launchBoard(t, program, args = []) {
   const child = launch(program, args, { env: { ...process.env, MOTE_BUILD: BUILD } });
   const board = {
     child,
+    device: join(scratch(), 'tty'),
     // Also serves to pull the plug.
     async stop() {
+      rmSync(board.device, { force: true });
       child.kill('SIGTERM');
       await child.ended;
     },
@@ -28,7 +31,8 @@ export async function launchBoard(t, program, args = []) {
     },
   };
   t?.after(() => board.stop());
-  [, board.device] = await child.printed(/^board on (\S+)\n/m);
+  const [, pty] = await child.printed(/^board on (\S+)\n/m);
+  symlinkSync(pty, board.device);
   return board;
 }
 
