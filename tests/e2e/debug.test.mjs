@@ -36,7 +36,7 @@ const FORWARDS = [
   ['r', /^\nBreakpoint 1, add \(amount=1\) at sum\.c:8\n8\t {4}int before = total;\n$/],
   ['c 2', /add \(amount=3\)/],
   ['n', /^9\t {4}total = before \+ amount;\n$/],
-  ['bt', /^#0 {2}add \(amount=3\) at sum\.c:9\n#1 {2}0x\w+ in main \(\) at sum\.c:16\n/],
+  ['bt', /^#0 {2}add \(amount=3\) at sum\.c:9\n#1 {2}0x\w+ in main \(\) at sum\.c:16\n$/],
   ['i locals', /^before = 3\n$/],
   ['up', /main.*\n16\t/],
   ['p i * 100', /^\$1 = 300\n$/],
@@ -90,6 +90,10 @@ test('values, memory and code are shown', () =>
       ['x/4xb &corner', /^0x\w+:\t0x03\t0x00\t0xfe\t0x00\n$/],
       ['x/2dh corner', /:\t3\t254\n$/],
       ['x/s &corner.y', /:\t"\\376"\n$/],
+      ['printf "%-3d|%04x|%c|%u%%\\n", corner.x, corner.y, 65, (i8)-1', /^3 {2}\|00fe\|A\|\d+%\n$/],
+      ['printf "%s", &corner.x', /^\\x03$/],
+      ['printf "%n", 1', /the conversions are/],
+      ['printf "%d"', /needs more values/],
       ['x/2i $pc', /^=> 0x\w+: .*\n {3}0x\w+: .*\n$/],
       ['set $acc = 0x1234'],
       ['i r acc', /^acc +0x1234 +4660\n$/],
@@ -102,7 +106,7 @@ test('values, memory and code are shown', () =>
       ['undisplay 1'],
       ['si', /\n=> 0x/],
       ['trace 3', /^( +\d+ {2}0x.*\n){3}$/],
-      ['p total +', /column 8|expected/],
+      ['p total +', /column 8 /],
       ['x/3q 0', /'q' is neither/],
       ['re', /could be reverse-continue, /],
       ['frobnicate', /unknown command "frobnicate"/],
@@ -115,7 +119,7 @@ test('breakpoints take conditions, counts and messages, and keep their numbers',
     [
       ['break sum.c:9 if amount > 1', /Breakpoint 1 /],
       ['logpoint 10 now {total}', /Log point 2 /],
-      ['b 9 if amount >', /column|expected/],
+      ['b 9 if amount >', /column 9 /],
       ['run', /^now 1\n\nBreakpoint 1, add \(amount=2\)/],
       ['condition 1'],
       ['ignore 1 1', /next 1 crossings/],
@@ -141,6 +145,14 @@ test('input, faults, snapshots and profiles', async () => {
       ['jump stop', /exited with code 97/],
     ],
   );
+  writeFileSync(join(cwd, 'in'), 'abc');
+  await converse(
+    ['--isa=cflea', 'copy.asm'],
+    [
+      ['run < in', /^abc\n.*exited/],
+      ['run', /^abc\n/],
+    ],
+  );
   const { stdout } = await mote(['debug', join(ROOT, 'examples/cflea/average.asm')], {
     ...here,
     input: 'run\ninput 4\\n8\neof\ncontinue\n',
@@ -161,10 +173,11 @@ test('a ladder program goes scan by scan', () =>
 
 test('a script runs as Windows saved it, and stops at its first error', async () => {
   const script =
-    '\ufeff# Sum\r\nb add\r\ncommands\r\n  output amount\r\n  c\r\nend\r\nrun\r\nq total';
+    '\ufeff# Sum\r\nb add\r\ncommands\r\n  silent\r\n  output amount\r\n  c\r\nend\r\nrun\r\nq total';
   writeFileSync(join(cwd, 'good.gdb'), Buffer.from(script, 'utf16le'));
   const good = await mote(['debug', 'sum.c', '-x', 'good.gdb', '-batch'], here);
-  assert.deepEqual([good.status, good.stdout.match(/^\d$/gm)], [10, ['1', '2', '3', '4']]);
+  assert.equal(good.status, 10);
+  assert.match(good.stdout, /^Breakpoint 1 at .*\n1\n2\n3\n4\ntotal 10\n/);
 
   writeFileSync(join(cwd, 'bad.gdb'), '\nsource bad.gdb\necho unreached');
   const bad = await mote(['debug', 'sum.c', '-x', 'bad.gdb', '-batch'], here);

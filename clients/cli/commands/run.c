@@ -27,8 +27,7 @@ static bool collect(void *context, const uint8_t *data, size_t size) {
 }
 
 static void print_callers(struct guest *guest) {
-    json_auto_t *stack = guest_call(guest, "vm.stack", "{}");
-    json_t *frames = json_object_get(stack, "frames");
+    json_auto_t *frames = guest_frames(guest);
     for (size_t i = 1; i < json_array_size(frames) && i < MAX_FRAMES_SHOWN; i++) {
         struct buffer place = {0};
         guest_append_place(&place, json_array_get(frames, i));

@@ -40,11 +40,11 @@ static const json_t *referent(const struct adapter *adapter, const json_t *argum
 static bool list_frames(struct adapter *adapter, const struct handler *handler, json_t *arguments,
                         json_t *body) {
     (void)handler;
-    json_auto_t *stack = guest_call(&adapter->guest, "vm.stack", "{}");
+    json_auto_t *stack = guest_frames(&adapter->guest);
     size_t first = (size_t)field_number(arguments, "startFrame");
     size_t most = (size_t)field_number(arguments, "levels");
     json_t *frames = json_array();
-    FOR_EACH (frame, json_object_get(stack, "frames")) {
+    FOR_EACH (frame, stack) {
         if (frame_index < first || (most > 0 && frame_index - first >= most))
             continue;
         json_t *pc = memory_reference(adapter, NULL, guest_pc(frame));
@@ -59,8 +59,7 @@ static bool list_frames(struct adapter *adapter, const struct handler *handler, 
         json_array_append_new(frames, entry);
     }
     json_object_set_new(body, "stackFrames", frames);
-    member_set_integer(body, "totalFrames",
-                       (int64_t)json_array_size(json_object_get(stack, "frames")));
+    member_set_integer(body, "totalFrames", (int64_t)json_array_size(stack));
     return stack != NULL;
 }
 

@@ -168,6 +168,9 @@ static bool print_value(struct debugger *debugger, const struct verb *verb, cons
 static bool set(struct debugger *debugger, const struct verb *verb, const char *text) {
     if (text_starts_with(text, "var ") || text_starts_with(text, "variable "))
         text = strchr(text, ' ');
+    // Scripts for GDB turn these off, and here there is neither.
+    if (strcmp(text, "pagination off") == 0 || strcmp(text, "confirm off") == 0)
+        return true;
     if (!expression_find(text, '='))
         return fail("usage: %s %s", verb->name, verb->operands);
     json_auto_t *value = data_evaluate(debugger, text);
@@ -242,6 +245,7 @@ static bool undisplay(struct debugger *debugger, const struct verb *verb, const 
 const struct verb data_verbs[] = {
     {"print", "p inspect", "[/F] EXPR", "show a value; F is x, z, d, u, o, t or c", print_value},
     {"output", "", "[/F] EXPR", "show a value, and do not keep it as $N", print_value, "bare"},
+    {"printf", "", "\"FORMAT\", EXPR...", "show values as C's printf does", format_print},
     {"x", "", "[/NFU] [SPACE:]ADDRESS", "show memory; F is also s or i, U is b, h or w", examine,
      NULL, true},
     {"set", "", "[var] TARGET = EXPR", "change a variable, a register or memory", set},

@@ -29,8 +29,9 @@ struct debugger {
     const char *script; // the rest of the script that is being read, or NULL
     size_t script_line;
     size_t script_depth;
-    json_t *pending; // the commands of the breakpoint that was just hit
-    bool repeating;  // the verb is run again by an empty line
+    json_t *pending;  // the commands of the breakpoint that was just hit
+    bool in_commands; // they are being run
+    bool repeating;   // the verb is run again by an empty line
 
     json_t *program; // from vm.program; see debugger_program
     json_int_t frame;
@@ -107,7 +108,7 @@ bool source_print_line(struct debugger *debugger, const json_t *place);
 bool source_print_instructions(struct debugger *debugger, json_int_t *address, json_int_t count,
                                json_int_t end);
 
-// data.c and examine.c
+// data.c, examine.c and format.c
 
 // New references: the Value of an expression in the selected frame, and one that must be a number.
 json_t *data_evaluate(struct debugger *debugger, const char *expression);
@@ -117,8 +118,12 @@ bool data_evaluate_number(struct debugger *debugger, const char *expression, jso
 void data_append_number(struct buffer *out, json_int_t number, size_t size, char format);
 void data_print_displays(struct debugger *debugger);
 
-// The verb `x`.
+// Appends the string that a Value is, or points to, up to a limit.
+bool examine_string(struct debugger *debugger, const json_t *value, struct buffer *out);
+
+// The verbs `x` and `printf`.
 bool examine(struct debugger *debugger, const struct verb *verb, const char *text);
+bool format_print(struct debugger *debugger, const struct verb *verb, const char *text);
 
 // breakpoints.c
 

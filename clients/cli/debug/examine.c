@@ -37,28 +37,31 @@ static bool take_layout(struct examination *examined, const char **text) {
 }
 
 // A number is an address; an array or a struct stands for its own.
+static bool aim_at_value(const json_t *machine, struct examination *examined, const json_t *value) {
+    bool is_number = field_has(value, "number");
+    if (!is_number && !field_has(value, "address"))
+        return fail("%s is not an address", field_text(value, "expression"));
+    examined->address = field_number(value, is_number ? "number" : "address");
+    snprintf(examined->space, sizeof examined->space, "%s",
+             is_number ? field_text(machine, "data_space") : field_text(value, "space"));
+    return true;
+}
+
 static bool aim(struct debugger *debugger, const json_t *machine, struct examination *examined,
                 const char *text) {
     size_t length = strspn(text, "abcdefghijklmnopqrstuvwxyz_");
     bool named = length > 0 && text[length] == ':';
     json_auto_t *value = data_evaluate(debugger, named ? text + length + 1 : text);
-    if (!value)
+    if (!value || !aim_at_value(machine, examined, value))
         return false;
-    bool is_number = field_has(value, "number");
-    if (!is_number && !field_has(value, "address"))
-        return fail("%s is not an address", text);
-    examined->address = field_number(value, is_number ? "number" : "address");
-
-    const char *space = is_number ? field_text(machine, "data_space") : field_text(value, "space");
-    snprintf(examined->space, sizeof examined->space, "%.*s", (int)(named ? length : strlen(space)),
-             named ? text : space);
+    if (named)
+        snprintf(examined->space, sizeof examined->space, "%.*s", (int)length, text);
     return true;
 }
 
 // Reads up to `size` bytes: fewer at the end of the space.
-static bool read_memory(struct debugger *debugger, const json_t *machine, json_int_t size,
-                        struct buffer *out) {
-    const struct examination *examined = &debugger->examined;
+static bool read_memory(struct debugger *debugger, const json_t *machine,
+                        const struct examination *examined, json_int_t size, struct buffer *out) {
     const json_t *space = field_find(json_object_get(machine, "spaces"), "name", examined->space);
     json_int_t left = space ? field_number(space, "size") - examined->address : size;
     if (left <= 0 || examined->address < 0)
@@ -69,10 +72,17 @@ static bool read_memory(struct debugger *debugger, const json_t *machine, json_i
     return result && value_to_bytes(json_object_get(result, "data"), out);
 }
 
+bool examine_string(struct debugger *debugger, const json_t *value, struct buffer *out) {
+    struct examination place = {0};
+    json_auto_t *machine = guest_machine(&debugger->guest);
+    return machine && aim_at_value(machine, &place, value) &&
+           read_memory(debugger, machine, &place, MAX_STRING, out);
+}
+
 static bool print_string(struct debugger *debugger, const json_t *machine) {
     struct buffer bytes = {0};
     struct buffer text = {0};
-    bool read = read_memory(debugger, machine, MAX_STRING, &bytes);
+    bool read = read_memory(debugger, machine, &debugger->examined, MAX_STRING, &bytes);
     size_t length = strlen(buffer_text(&bytes));
     for (size_t i = 0; i < length; i++)
         text_append_escaped(&text, bytes.data[i], '"');
@@ -91,7 +101,8 @@ static bool print_numbers(struct debugger *debugger, const json_t *machine) {
     size_t row = unit * ROW_ITEMS < ROW_BYTES ? unit * ROW_ITEMS : ROW_BYTES;
     struct buffer bytes = {0};
     struct buffer text = {0};
-    bool read = read_memory(debugger, machine, examined->count * (json_int_t)unit, &bytes);
+    bool read =
+        read_memory(debugger, machine, examined, examined->count * (json_int_t)unit, &bytes);
     for (size_t at = 0; at + unit <= bytes.size; at += unit) {
         if (at % row == 0)
             buffer_printf(&text, "%s0x%04llx:", at > 0 ? "\n" : "", examined->address);

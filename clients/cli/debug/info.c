@@ -85,6 +85,17 @@ static bool print_line(struct debugger *debugger, const struct verb *verb, const
     return instruction != NULL;
 }
 
+static bool print_frame(struct debugger *debugger, const struct verb *verb, const char *text) {
+    (void)verb;
+    (void)text;
+    json_auto_t *frame = debugger_frame(debugger);
+    if (frame) {
+        print("Frame %lld, with the PC at 0x%04x: ", debugger->frame, guest_pc(frame));
+        source_print_frame(debugger, frame, debugger->frame);
+    }
+    return frame != NULL;
+}
+
 static bool print_displays(struct debugger *debugger, const struct verb *verb, const char *text) {
     (void)verb;
     (void)text;
@@ -102,7 +113,7 @@ static bool print_program(struct debugger *debugger, const struct verb *verb, co
     if (!guest_do(guest, "vm.state", "{}"))
         return false;
     const json_t *state = guest->state;
-    print("VM %s, a %s, is %s at step %lld.\n", field_text(guest->vm, "vm"),
+    print("VM %s (%s) is %s at step %lld.\n", field_text(guest->vm, "vm"),
           field_text(guest->vm, "isa"), field_text(state, "status"), field_number(state, "steps"));
     if (field_has(guest->vm, "board"))
         print("It is on the board %s.\n", field_text(guest->vm, "board"));
@@ -119,6 +130,7 @@ static bool print_program(struct debugger *debugger, const struct verb *verb, co
 static const struct verb subjects[] = {
     {"breakpoints", "b watchpoints", "", "the breakpoints and watchpoints", breakpoints_print_all},
     {"registers", "r all-registers", "[NAME]", "the registers", print_registers},
+    {"frame", "f", "", "the selected frame", print_frame},
     {"args", "", "[TEXT]", "the selected frame's arguments", print_variables, "locals"},
     {"locals", "", "[TEXT]", "its other variables", print_variables, "locals"},
     {"variables", "globals", "[TEXT]", "the global variables", print_variables, "globals"},
@@ -126,7 +138,7 @@ static const struct verb subjects[] = {
     {"operands", "", "", "the operand stack, top first", print_variables, "operands"},
     {"functions", "", "[TEXT]", "the functions", print_functions, "function"},
     {"symbols", "", "[TEXT]", "all functions, labels and constants", print_functions},
-    {"sources", "", "[TEXT]", "the source files", print_sources},
+    {"sources", "source", "[TEXT]", "the source files", print_sources},
     {"line", "", "[PLACE]", "the address and the line of a place", print_line},
     {"display", "", "", "what is shown at each stop", print_displays},
     {"program", "record", "", "the status, the step number and the history", print_program},

@@ -176,6 +176,7 @@ bool interpreter_run(struct debugger *debugger, const char *line) {
     bool done = run_line(debugger, line);
     debugger->repeating = false;
     while (done && debugger->pending && !debugger->quitting) {
+        debugger->in_commands = true;
         json_auto_t *lines = debugger->pending;
         debugger->pending = NULL;
         json_int_t steps = field_number(debugger->guest.state, "steps");
@@ -185,6 +186,7 @@ bool interpreter_run(struct debugger *debugger, const char *line) {
                 steps != field_number(debugger->guest.state, "steps"))
                 break;
         }
+        debugger->in_commands = false;
     }
     return done;
 }

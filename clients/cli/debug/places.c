@@ -36,9 +36,9 @@ json_t *debugger_source(struct debugger *debugger, const char *name) {
 }
 
 json_t *debugger_frame(struct debugger *debugger) {
-    json_auto_t *stack = guest_call(&debugger->guest, "vm.stack", "{}");
-    json_t *frame = json_array_get(json_object_get(stack, "frames"), (size_t)debugger->frame);
-    if (stack && !frame)
+    json_auto_t *frames = guest_frames(&debugger->guest);
+    json_t *frame = json_array_get(frames, (size_t)debugger->frame);
+    if (frames && !frame)
         fail("there is no frame %lld", debugger->frame);
     return json_incref(frame);
 }

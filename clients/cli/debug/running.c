@@ -64,12 +64,25 @@ static bool restart(struct debugger *debugger) {
     return true;
 }
 
+// `< FILE` becomes the input of this run and of later ones.
+static bool redirect(struct debugger *debugger, const char *path) {
+    json_auto_t *options = json_pack("{s:o}", "input", json_string_nocheck(path));
+    struct input input;
+    if (!input_open(&input, options, -1))
+        return false;
+    input_close(&debugger->input);
+    debugger->input = input;
+    return guest_do(&debugger->guest, "console.write", "{s:s, s:b}", "data", "", "patient", true);
+}
+
 // What the user set before the first instruction is kept.
 static bool go_to_start(struct debugger *debugger, const struct verb *verb, const char *text) {
     const struct guest *guest = &debugger->guest;
-    if (*text)
-        return fail("\"%s\" takes nothing; give arguments after -- and input with --input",
-                    verb->name);
+    if (*text && *text != '<')
+        return fail("usage: %s %s; give arguments to mote debug, after --", verb->name,
+                    verb->operands);
+    if (*text && !redirect(debugger, text_skip_spaces(text + 1)))
+        return false;
     bool fresh = guest_is(guest, "paused") && field_number(guest->state, "steps") == 0 &&
                  field_number(guest->state, "last_step") == 0 &&
                  !field_has(guest->state, "breakpoint");
@@ -102,7 +115,8 @@ static bool proceed(struct debugger *debugger, const struct verb *verb, const ch
     json_int_t count = 0;
     if (!debugger_read_number(text, 1, 1, &count) || !can_move(debugger, verb->reverse))
         return false;
-    print("Continuing%s.\n", verb->reverse ? " backwards" : "");
+    if (!debugger->in_commands)
+        print("Continuing%s.\n", verb->reverse ? " backwards" : "");
     do {
         if (!travel(debugger, "vm.run", json_pack("{s:b}", "reverse", verb->reverse)))
             return false;
@@ -160,6 +174,15 @@ static bool seek(struct debugger *debugger, const struct verb *verb, const char 
     return move(debugger, "vm.seek", json_pack("{s:I}", "step", target));
 }
 
+// GDB needs telling to record, and has `goto` under this verb.
+static bool record(struct debugger *debugger, const struct verb *verb, const char *text) {
+    if (text_starts_with(text, "goto"))
+        return seek(debugger, verb, text_skip_spaces(text + strlen("goto")));
+    if (*text && strcmp(text, "full") != 0)
+        return fail("usage: %s %s", verb->name, verb->operands);
+    return guest_can(&debugger->guest, "history") || fail("this VM keeps no history");
+}
+
 static bool give_input(struct debugger *debugger, const struct verb *verb, const char *text) {
     bool end = strcmp(verb->name, "eof") == 0;
     struct buffer bytes = {0};
@@ -181,9 +204,9 @@ static bool interrupt(struct debugger *debugger, const struct verb *verb, const 
 }
 
 const struct verb running_verbs[] = {
-    {"run", "r", "", "run from the start, with any changes to the files", run},
-    {"start", "", "", "run from the start to main", start},
-    {"starti", "load", "", "go to the first instruction, with any changes to the files", load},
+    {"run", "r", "[< FILE]", "run from the start, with any changes to the files", run},
+    {"start", "", "[< FILE]", "run from the start to main", start},
+    {"starti", "load kill", "", "go to the first instruction, with any changes to the files", load},
     {"continue", "c cont fg", "[N]", "run on, to the Nth breakpoint", proceed, .repeats = true},
     {"step", "s", "[N]", "run a line, into calls", step, "line", true},
     {"next", "n", "[N]", "run a line, over calls", step, "over", true},
@@ -201,6 +224,7 @@ const struct verb running_verbs[] = {
     {"reverse-finish", "rf", "", "go back to the selected frame's call", step, "out", true, true},
     {"reverse-scan", "", "[N]", "go back a scan", step, "scan", true, true},
     {"goto", "seek", "STEP|begin|end", "go to a step number, back or forwards", seek},
+    {"record", "rec", "[goto STEP]", "as in GDB, but history is always recorded", record},
     {"interrupt", "", "", "pause a VM that another client set running", interrupt},
     {"input", "", "TEXT", "give the program a line of input, with C's escapes", give_input},
     {"eof", "", "[TEXT]", "end the program's input", give_input},

@@ -100,8 +100,8 @@ static bool backtrace(struct debugger *debugger, const struct verb *verb, const 
     if (!debugger_read_number(full ? text_skip_spaces(text + strlen("full")) : text, 1, INT32_MAX,
                               &most))
         return false;
-    json_auto_t *stack = guest_call(&debugger->guest, "vm.stack", "{}");
-    FOR_EACH (frame, json_object_get(stack, "frames")) {
+    json_auto_t *frames = guest_frames(&debugger->guest);
+    FOR_EACH (frame, frames) {
         if ((json_int_t)frame_index == most) {
             print("(More stack frames follow...)\n");
             break;
@@ -111,7 +111,7 @@ static bool backtrace(struct debugger *debugger, const struct verb *verb, const 
         if (full)
             print_variables(debugger, (json_int_t)frame_index, false);
     }
-    return stack != NULL;
+    return frames != NULL;
 }
 
 // `frame`, `up` and `down`.
@@ -119,10 +119,9 @@ static bool select_frame(struct debugger *debugger, const struct verb *verb, con
     json_int_t number = 0;
     if (!debugger_read_number(text, 0, verb->variant ? 1 : debugger->frame, &number))
         return false;
-    json_auto_t *stack = guest_call(&debugger->guest, "vm.stack", "{}");
-    const json_t *frames = json_object_get(stack, "frames");
+    json_auto_t *frames = guest_frames(&debugger->guest);
     json_int_t outermost = (json_int_t)json_array_size(frames) - 1;
-    if (!stack)
+    if (!frames)
         return false;
     if (verb->variant) {
         bool up = strcmp(verb->variant, "up") == 0;

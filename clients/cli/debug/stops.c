@@ -49,7 +49,19 @@ static void print_breakpoint(struct debugger *debugger, const json_t *state) {
         print_access(state, record, number);
     else
         print("\n%s %lld, ", remaining ? "Breakpoint" : "Temporary breakpoint", number);
-    debugger->pending = json_incref(json_object_get(record, "commands"));
+}
+
+// Takes up the commands of the breakpoint that was hit, and gives whether they start with `silent`.
+static bool take_commands(struct debugger *debugger, const json_t *state) {
+    json_decref(debugger->pending);
+    debugger->pending = NULL;
+    if (!field_has(state, "breakpoint") || member_is(state, "reason", "condition_error"))
+        return false;
+    json_int_t number = breakpoints_number(debugger, field_number(state, "breakpoint"));
+    const json_t *record = json_array_get(debugger->breakpoints, (size_t)number - 1);
+    debugger->pending = json_copy(json_object_get(record, "commands"));
+    const char *first = json_string_value(json_array_get(debugger->pending, 0));
+    return first && strcmp(first, "silent") == 0 && json_array_remove(debugger->pending, 0) == 0;
 }
 
 // Gives whether there was anything to say.
@@ -94,10 +106,8 @@ static bool differs(const json_t *before, const json_t *after, const char *key) 
 void stop_report(struct debugger *debugger, const json_t *before, bool by_instruction) {
     json_auto_t *state = json_incref(debugger->guest.state);
     debugger->frame = 0;
-    json_decref(debugger->pending);
-    debugger->pending = NULL;
     stop_end_line(debugger);
-    if (print_end(&debugger->guest))
+    if (take_commands(debugger, state) || print_end(&debugger->guest))
         return;
 
     bool explained = print_reason(debugger, state);

@@ -190,6 +190,16 @@ bool guest_is_before_main(const struct guest *guest, const json_t *program) {
            field_number(symbol, "value") != guest_pc(guest->state);
 }
 
+json_t *guest_frames(struct guest *guest) {
+    json_auto_t *stack = guest_call(guest, "vm.stack", "{}");
+    json_t *frames = json_object_get(stack, "frames");
+    size_t count = json_array_size(frames);
+    if (count > 1 && field_flag(json_array_get(frames, count - 1), "library") &&
+        member_is(json_array_get(frames, count - 2), "function", "main"))
+        json_array_remove(frames, count - 1);
+    return json_incref(frames);
+}
+
 unsigned guest_pc(const json_t *place) {
     const json_t *registers = json_object_get(place, "registers");
     return (unsigned)field_number(registers ? registers : place, "pc");

@@ -51,6 +51,9 @@ bool guest_can(const struct guest *guest, const char *capability);
 // Whether `program`, from vm.program, has a function `main` that start-up code has yet to call.
 bool guest_is_before_main(const struct guest *guest, const json_t *program);
 
+// The call stack, less the start-up code that called `main`. A new array, or NULL.
+json_t *guest_frames(struct guest *guest);
+
 // A state's PC, or a frame's.
 unsigned guest_pc(const json_t *place);
 

@@ -55,8 +55,11 @@ static json_t *failure_diagnostics(void) {
 }
 
 void failure_describe(struct buffer *out) {
+    json_int_t column = field_number(json_object_get(latest, "data"), "column");
     if (failure_diagnostics())
         diagnostics_append(out, failure_diagnostics(), false);
+    else if (column > 0)
+        buffer_printf(out, "%s (column %lld of the expression)\n", failure_message(), column);
     else
         buffer_printf(out, "%s\n", failure_message());
 }
