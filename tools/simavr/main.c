@@ -93,7 +93,9 @@ static void obey_commands(void) {
         if (strcmp(command, "reset") == 0)
             avr_reset(avr);
         else if (!wiring_obey(command))
-            fputs("the commands are: pin NUMBER 0|1, adc INPUT MILLIVOLTS, i2c REGISTER BYTE, reset\n", stderr);
+            fputs("the commands are: pin NUMBER 0|1, adc INPUT MILLIVOLTS, i2c REGISTER BYTE, "
+                  "reset\n",
+                  stderr);
         printf("done %s\n", command);
         drop(&commands, end + 1 - commands.bytes);
     }

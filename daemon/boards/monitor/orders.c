@@ -50,7 +50,9 @@ static bool add_tables(struct orders *orders, const struct link_identity *identi
     size_t break_count = cover(leg, identity->max_breaks, breaks);
     for (size_t i = 0; i < leg->watch_count; i++) {
         const struct vm_watch *watch = &leg->watches[i];
-        watches[i] = (struct link_watch){watch->space, watch->access, {watch->first, watch->last}};
+        // The engine shows the value before a read, so it must hear of writes too.
+        watches[i] = (struct link_watch){
+            watch->space, watch->access | LINK_WRITES, {watch->first, watch->last}};
     }
     return add_table(&orders->breaks, LINK_BREAKS, breaks, break_count * sizeof *breaks, body) &&
            add_table(&orders->watches, LINK_WATCHES, watches, leg->watch_count * sizeof *watches,

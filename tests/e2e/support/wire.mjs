@@ -9,7 +9,14 @@ import { crc32 } from 'node:zlib';
 export const KIND = { hello: 1, set: 2, check: 3, flush: 4, run: 5, resume: 6, done: 0x81 };
 Object.assign(KIND, { asks: 0x82, refused: 0x83, busy: 0xc1, again: 0xc2 });
 export const TAG = { cpu: 1, identity: 0x20, name: 0x21, core: 0x22, checked: 0x23, changed: 0x24 };
-Object.assign(TAG, { more: 0x25, output: 0x26, consumed: 0x27, miss: 0x28, end: 0x2a, touch: 0x2b });
+Object.assign(TAG, {
+  more: 0x25,
+  output: 0x26,
+  consumed: 0x27,
+  miss: 0x28,
+  end: 0x2a,
+  touch: 0x2b,
+});
 
 const FLAG = 0x7e;
 const ESCAPE = 0x7d;
