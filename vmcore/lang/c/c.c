@@ -66,6 +66,7 @@ const struct language c_language = {
     .title = "C",
     .machines = (const char *const[]){"cflea", NULL},
     .extensions = (const char *const[]){".c", ".h", NULL},
+    .includes_files = true,
     .line_comment = "//",
     .block_comment = {"/*", "*/"},
     .keywords = c_keywords,

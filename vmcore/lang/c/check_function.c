@@ -116,6 +116,7 @@ void c_check_function(struct unit *unit) {
 
 static void check_symbol(struct unit *unit, const struct symbol *symbol) {
     if (symbol->implicit && symbol->in_typed_code) {
+        build_tick(unit->build);
         const struct library_file *header = c_library_find(symbol->name, ".h");
         if (header)
             c_warning(unit, symbol->at, "'%.*s' is not declared; add #include <%s>",

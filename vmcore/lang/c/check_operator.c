@@ -72,7 +72,7 @@ struct expression *c_check_unary(struct unit *unit, const struct token *sign,
     struct expression *result = c_retyped(unit, operand, type);
     if (sign->kind == '!') {
         result = c_fold_with(unit, operand, OPERATION_EQUAL, 0, &c_int_type);
-        result->in_brackets = true; // it binds more tightly than the comparison that it becomes
+
     } else if (sign->kind == '~') {
         result = c_fold_with(unit, operand, OPERATION_XOR, UINT16_MAX, type);
     } else if (sign->kind == '-') {
@@ -143,7 +143,7 @@ static void warn_about_arithmetic(struct unit *unit, const struct token *sign,
         c_warning(unit, sign->at,
                   "'%.*s' is unsigned on C-FLEA; for ISO C's result add #pragma signed_division",
                   SPAN(sign->text));
-    else if (masks && c_precedence(sign->kind) && c_is_comparison(right) && !right->in_brackets &&
+    else if (masks && c_precedence(sign->kind) && right->was_comparison && !right->in_brackets &&
              c_upper_bound(draft->left) > 1)
         c_warning(unit, sign->at, "'%c' is applied after the comparison; add parentheses",
                   sign->kind);
@@ -210,7 +210,9 @@ struct expression *c_check_binary(struct unit *unit, const struct token *sign,
     if (c_is_comparison(&draft)) {
         warn_about_comparison(unit, sign, left, right);
         draft.is_signed = !common_type(left, right)->is_unsigned;
-        return c_fold(unit, draft);
+        struct expression *comparison = c_fold(unit, draft);
+        comparison->was_comparison = true;
+        return comparison;
     }
     if (draft.operation == OPERATION_SUBTRACT && is_pointer(left) && is_pointer(right))
         return pointer_difference(unit, sign, draft);

@@ -20,8 +20,10 @@ const char *c_unknown_name_hint(struct unit *unit, struct span name, bool is_typ
 
     struct spelling spelling = {name};
     c_suggest_names(unit, &spelling, is_type);
-    for (size_t i = 0; i < C_KEYWORD_COUNT && name.length > 2; i++)
-        spelling_consider(&spelling, span_of(c_keywords[i].name));
+    for (int kind = TOKEN_ASM; kind <= TOKEN_VOID && name.length > 2; kind++) {
+        if (is_type || kind < TOKEN_AUTO)
+            spelling_consider(&spelling, span_of(c_keywords[kind - TOKEN_ASM].name));
+    }
     return spelling_hint(unit->build, &spelling);
 }
 

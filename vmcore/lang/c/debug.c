@@ -128,6 +128,11 @@ void c_add_debug_information(const struct output *out) {
                          part->is_library ? PROGRAM_HIDDEN : PROGRAM_PLAIN);
         add_labels(&d, part);
     }
+    for (size_t i = 0; i < out->parts->unit_count; i++) {
+        const struct unit *unit = out->parts->units[i];
+        for (size_t j = 0; j < unit->type_count; j++)
+            c_describe_type(&d.types, unit->types[j]);
+    }
     c_finish_types(&d.types);
     c_add_frame_sizes(out);
 }

@@ -101,6 +101,8 @@ static void enter_loop(struct generator *g, const struct statement *loop, struct
 static void generate_loop(struct generator *g, const struct statement *loop) {
     const struct expression *condition = loop->expression;
     bool has_test = condition && condition->kind != EXPRESSION_CONSTANT;
+    bool is_one_line = line_of(g, loop->at) == line_of(g, loop->condition_at);
+    bool stops_at_test = has_test && !loop->step && !(loop->kind == STATEMENT_DO && is_one_line);
     struct instruction *top = c_new_label(g);
     struct instruction *next = c_new_label(g);
     struct instruction *test = c_new_label(g);
@@ -109,10 +111,10 @@ static void generate_loop(struct generator *g, const struct statement *loop) {
         enter_loop(g, loop, test, end);
 
     c_place_label(g, top);
-    if (!has_test && !loop->step && surely_enters(loop))
-        mark_round(g, loop->at);
-    else if (has_test || loop->step)
+    if (stops_at_test || loop->step)
         g->last_line = line_of(g, loop->condition_at);
+    else if (has_test || surely_enters(loop))
+        mark_round(g, loop->at);
     generate_body(g, loop, next, end);
 
     c_place_label(g, next);
@@ -122,7 +124,7 @@ static void generate_loop(struct generator *g, const struct statement *loop) {
     }
     c_place_label(g, test);
     g->at = loop->condition_at;
-    if (has_test && !loop->step)
+    if (stops_at_test)
         mark_round(g, loop->condition_at);
     if (condition)
         c_branch(g, condition, true, top);

@@ -111,6 +111,7 @@ static struct symbol *declare_function(struct unit *unit, const struct specifier
 static void declare_typedef(struct unit *unit, struct declarator declarator) {
     struct type *type = c_copy_type(unit->build, declarator.type);
     type->alias = build_copy(unit->build, declarator.name);
+    c_note_type(unit, declarator.at, type);
     c_bind(unit, c_new_symbol(unit, (struct symbol){SYMBOL_TYPEDEF, .name = declarator.name,
                                                     .at = declarator.at, .type = type}));
 }

@@ -348,6 +348,7 @@ static struct statement *parse_other(struct parser *parser) {
         return NULL;
     }
     struct statement *statement = parse_effect(parser);
+    parser->lost |= c_failed(statement->expression); // as after `retrun 0;`
     c_expect_semicolon(parser, "the expression");
     return statement;
 }

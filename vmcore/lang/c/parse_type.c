@@ -40,7 +40,7 @@ static const struct type *skip_unknown_type(struct parser *parser) {
         c_error(unit, name.at, "unknown type name '%.*s'%s", SPAN(name.text),
                 c_unknown_name_hint(unit, name.text, true));
     c_advance(parser);
-    struct symbol alias = {SYMBOL_TYPEDEF, .name = name.text, .at = name.at, .type = &c_error_type};
+    struct symbol alias = {SYMBOL_TYPEDEF, .name = name.text, .type = &c_error_type};
     c_bind(unit, c_new_symbol(unit, alias));
     return &c_error_type;
 }
@@ -83,10 +83,12 @@ static void add_member(struct parser *parser, const struct type *type, struct de
         field.type = &c_error_type;
     }
     int offset = type->kind == TYPE_STRUCT ? record->size : 0;
-    if (offset + size > C_MAX_OBJECT_SIZE)
+    if (offset + size > C_MAX_OBJECT_SIZE) {
         c_error(unit, field.at, "this struct is larger than %d bytes", C_MAX_OBJECT_SIZE);
-    else if (offset + size > record->size)
+        field.type = &c_error_type;
+    } else if (offset + size > record->size) {
         record->size = offset + size;
+    }
 
     struct member member = {field.name, field.at, field.type, offset};
     if (member.name.length || c_is_record(member.type)) {
@@ -111,6 +113,13 @@ static void parse_member_line(struct parser *parser, const struct type *type) {
                 c_error(parser->unit, parser->previous.at,
                         "bit-fields are not supported; use masks and shifts");
                 c_parse_assignment(parser);
+            } else if (parser->token.kind == '=') {
+                c_error(parser->unit, parser->token.at, "a member cannot have a first value");
+                parser->lost = true;
+            } else if (parser->token.kind == '{' && field.type->kind == TYPE_FUNCTION) {
+                c_fatal(parser->unit, field.at,
+                        "a function cannot be defined inside a %s; is a '}' missing above?",
+                        keyword_of(type->kind));
             }
             add_member(parser, type, field);
         } while (c_accept(parser, ','));
@@ -207,6 +216,7 @@ static const struct type *parse_tagged(struct parser *parser) {
     else
         parse_members(parser, type);
     type->record->complete = true;
+    c_note_type(parser->unit, name.at, type);
     if (!c_expect(parser, '}')) {
         c_recover(parser);
         c_accept(parser, '}');

@@ -101,6 +101,7 @@ static void add_symbol(struct parts *parts, struct symbol *symbol, bool is_libra
 
 void c_add_unit(struct parts *parts, struct unit *unit) {
     bool is_library = unit->source->library;
+    *BUILD_PUSH(parts->build, parts->units, parts->unit_count) = unit;
     parts->file_count++;
     for (size_t i = 0; i < unit->symbol_count; i++) {
         if (unit->symbols[i]->defined)
@@ -138,6 +139,7 @@ struct definition *c_find_definition(struct parts *parts, struct span name) {
     struct definition *definition = names_get(&parts->definitions, name);
     if (definition)
         return definition;
+    build_tick(parts->build);
     const struct library_file *file = c_library_find(name, ".c");
     file = file ? file : c_library_find(name, ".asm");
     if (!file || names_get(&parts->library_files, span_of(file->name)))

@@ -37,6 +37,8 @@ struct parts {
     struct names definitions;
     struct names library_files; // that have been added
     unsigned file_count;
+    const struct unit **units;
+    size_t unit_count;
 };
 
 // Both report a name that is defined twice.

@@ -61,10 +61,15 @@ bool c_in_library(const struct unit *unit, const char *at) {
     return source && source->library;
 }
 
+void c_note_type(struct unit *unit, const char *at, const struct type *type) {
+    if (!c_in_library(unit, at))
+        *BUILD_PUSH(unit->build, unit->types, unit->type_count) = type;
+}
+
 // A program may take for itself any name that a built-in header declares.
-static bool gives_way(const struct unit *unit, const struct symbol *earlier) {
-    return earlier->type->kind == TYPE_ERROR ||
-           (!unit->source->library && c_in_library(unit, earlier->at));
+static bool gives_way(const struct unit *unit, const struct symbol *symbol) {
+    return symbol->type->kind == TYPE_ERROR ||
+           (!unit->source->library && c_in_library(unit, symbol->at));
 }
 
 void c_report_redefinition(struct unit *unit, const char *at, const struct symbol *earlier) {
@@ -75,7 +80,7 @@ void c_report_redefinition(struct unit *unit, const char *at, const struct symbo
 void c_bind(struct unit *unit, struct symbol *symbol) {
     struct names *names = names_for(unit, symbol);
     struct symbol *earlier = c_lookup_here(unit, names, symbol->name);
-    if (earlier == symbol)
+    if (earlier == symbol || (earlier && gives_way(unit, symbol) && !gives_way(unit, earlier)))
         return;
     if (earlier && !gives_way(unit, earlier) &&
         !(earlier->kind == SYMBOL_TYPEDEF && symbol->kind == SYMBOL_TYPEDEF &&
@@ -105,6 +110,8 @@ static void merge(struct unit *unit, struct symbol *symbol, const struct symbol 
         symbol->type = draft->type;
         symbol->at = draft->at;
         symbol->implicit = false;
+    } else if (draft->type->kind != TYPE_ERROR && gives_way(unit, draft)) {
+        return;
     } else if (symbol->kind != draft->kind || !c_compatible(symbol->type, draft->type)) {
         c_error(unit, draft->at, "conflicting types for '%.*s': '%s' here, but '%s' before",
                 SPAN(draft->name), c_type_name(unit->build, draft->type),
@@ -137,7 +144,7 @@ void c_suggest_names(const struct unit *unit, struct spelling *spelling, bool ty
     for (const struct scope *scope = unit->scope; scope; scope = scope->parent) {
         for (const struct binding *binding = scope->bindings; binding; binding = binding->next) {
             const struct symbol *symbol = binding->symbol;
-            if (symbol->kind != SYMBOL_TAG && symbol->type->kind != TYPE_ERROR &&
+            if (symbol->kind != SYMBOL_TAG && symbol->at &&
                 (symbol->kind == SYMBOL_TYPEDEF) == types)
                 spelling_consider(spelling, symbol->name);
         }

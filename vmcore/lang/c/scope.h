@@ -28,6 +28,9 @@ void c_bind(struct unit *unit, struct symbol *symbol);
 // Declares a function or variable with linkage, or merges it with its earlier declarations.
 struct symbol *c_declare_linked(struct unit *unit, struct symbol draft);
 
+// Keeps a type that the program has defined for the debugger, whose expressions may name it.
+void c_note_type(struct unit *unit, const char *at, const struct type *type);
+
 void c_report_redefinition(struct unit *unit, const char *at, const struct symbol *earlier);
 
 // Whether the place is in one of the library's files.

@@ -33,7 +33,7 @@ struct symbol {
     enum symbol_kind kind;
     enum storage storage;
     struct span name; // empty for a string or a temporary
-    const char *at;
+    const char *at;   // NULL for a name that was only made up after an error
     const struct type *type;
     struct block *block; // NULL at file scope
 
@@ -114,6 +114,7 @@ struct expression {
     bool has_effects; // it, or a part of it, stores or calls
     bool is_lvalue;
     bool in_brackets;
+    bool was_comparison; // as it was written, whatever it has been folded to
 };
 
 // Where a `goto` or a `switch` may go.

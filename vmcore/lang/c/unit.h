@@ -41,11 +41,14 @@ struct unit {
     struct names members; // the latest of each name, in any struct
     struct function *function;
 
-    // The result: every function and static variable, and the `asm` blocks outside functions.
+    // The result: every function and static variable, the `asm` blocks outside functions, and the
+    // types that the program has defined.
     struct symbol **symbols;
     size_t symbol_count;
     struct statement **assembly;
     size_t assembly_count;
+    const struct type **types;
+    size_t type_count;
 };
 
 #define C_NEW(build, type) ((type *)build_alloc(build, sizeof(type)))

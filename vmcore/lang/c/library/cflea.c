@@ -51,12 +51,9 @@ void outp4(int value) {
     asm " LD 2,S\n OUT 4";
 }
 
-// Only DVM's library can make time pass, and it wants a work area first.
-static char work_area[8];
-
+// Only DVM's library can make time pass, and it must be opened first.
 void delay(unsigned milliseconds) {
-    asm "        LDI    #work_area\n"
-        "        LIB    $00\n"
+    asm "        LIB    $00\n"
         "        LD     2,S\n"
         "        PUSHA\n"
         "        LIB    $50\n"

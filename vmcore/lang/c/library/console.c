@@ -11,10 +11,15 @@ int putchar(int c) {
         "        OUT    0";
 }
 
+static int wait_for_character(void) {
+    asm "        LIB    $F2";
+}
+
 int getchar(void) {
-    if (has_put_back)
-        return __take();
-    asm "        LIB    $F2          waits for a character, or for the end of the input";
+    int c = has_put_back ? put_back : wait_for_character();
+    has_put_back = 0;
+    at_end = c == EOF;
+    return c;
 }
 
 int putc(int c, FILE *stream) {
@@ -47,11 +52,8 @@ int fflush(FILE *stream) {
 // These two are what the library reads with, whoever defines getchar.
 
 int __take(void) {
-    if (has_put_back) {
-        has_put_back = 0;
-        return put_back;
-    }
-    int c = getchar();
+    int c = has_put_back ? put_back : getchar();
+    has_put_back = 0;
     at_end = c == EOF;
     return c;
 }
