@@ -8,7 +8,10 @@ export async function startRelay(t, daemonUrl) {
   const server = createServer((near) => {
     if (!passing) return near.destroy();
     const far = connect(new URL(daemonUrl).port, '127.0.0.1');
-    for (const [from, to] of [[near, far], [far, near]]) {
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
       sockets.add(from);
       from.pipe(to);
       from.on('error', () => to.destroy());

@@ -151,9 +151,11 @@ export class Controls {
   }
 
   async #animate(): Promise<void> {
-    const round = this.#round;
+    const [round, loaded] = [this.#round, this.bench.loaded.value];
+    const wanted = (): boolean =>
+      this.animating.value && round === this.#round && loaded === this.bench.loaded.value;
     try {
-      while (round === this.#round && this.animating.value && (await this.#slowStep())) {
+      while (wanted() && (await this.#slowStep())) {
         await sleep(SPEEDS[speed.value]?.stepMs);
       }
     } finally {

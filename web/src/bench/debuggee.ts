@@ -25,6 +25,9 @@ const POLL_MS = 200;
 const LEASE_RENEWAL_MS = 10_000;
 const KEPT_LOG_LINES = 500;
 
+/** While one page gives way to another, two may share the connection's subscription to a VM. */
+const attached = new Set<Debuggee>();
+
 export class Debuggee {
   readonly info: Store<Vm>;
   readonly state: Store<State>;
@@ -73,6 +76,7 @@ export class Debuggee {
     this.state = new Store(state);
     this.program = new Store(program);
     this.earlierRegisters = state.registers;
+    attached.add(this);
     const timers = [
       setInterval(() => this.#poll(), POLL_MS),
       setInterval(() => this.#renewLease(), LEASE_RENEWAL_MS),
@@ -144,6 +148,8 @@ export class Debuggee {
 
   detach(): void {
     for (const cleanup of this.#cleanups.splice(0)) cleanup();
+    attached.delete(this);
+    if ([...attached].some(({ id }) => id === this.id)) return;
     // The subscription may have ended already, with the VM or the socket.
     this.call('vm.unsubscribe').catch(() => {});
   }

@@ -38,13 +38,12 @@ export class Desk extends Workbench {
 
   constructor(session: Session) {
     const key = (name: string): string => `${name}:${session.identity.user}`;
-    const draft = recall<Project>(key('draft'));
-    const usable = session.machines.some(({ name }) => name === draft?.isa);
-    super(session, (usable && draft) || firstProject(session, session.machines[0]?.name ?? ''));
+    const first = firstProject(session, session.machines[0]?.name ?? '');
+    super(session, rememberedStore(key('draft'), first));
     this.board = rememberedStore(key('board'), '');
     this.shelf = rememberedStore<ShelvedDraft[]>(key('shelf'), []);
     this.#recipe = rememberedStore(key('recipe'), '');
-    this.project.watch(() => remember(key('draft'), this.project.value));
+    if (!session.machines.some(({ name }) => name === this.project.value.isa)) this.replace(first);
   }
 
   /** Takes up the VM of the last visit where it was, but paused; or else loads the draft. */

@@ -5,7 +5,8 @@ import { extension, newProject, type Project, type ProjectFile } from './project
 export const SNAPSHOT_EXTENSION = '.snapshot';
 export const MAX_FILES = 64;
 
-const MAX_FILE_MEGABYTES = 2;
+/** In base64, this much still fits into one message to the server. */
+const MAX_MEGABYTES = 5;
 const IMAGE_EXTENSION = /^\.(bin|hex|ihx|s19|s28|s37|srec|mot|dvm|exe|dbg)$/;
 const DOS_END_OF_FILE = '\x1a';
 
@@ -28,17 +29,20 @@ function projectFile(name: string, bytes: Uint8Array): ProjectFile {
   return { name, text: text.replace(/\r\n?/g, '\n') };
 }
 
-export async function readBytes(file: File): Promise<Uint8Array> {
-  if (file.size > MAX_FILE_MEGABYTES * 2 ** 20) {
-    throw new Error(`the file ${file.name} is over ${MAX_FILE_MEGABYTES} MB: choose a smaller one`);
+export function checkLimits(files: File[]): void {
+  if (files.length > MAX_FILES) {
+    throw new Error(`a program can have ${MAX_FILES} files at most: choose fewer`);
   }
+  if (files.reduce((sum, { size }) => sum + size, 0) > MAX_MEGABYTES * 2 ** 20) {
+    throw new Error(`that is over ${MAX_MEGABYTES} MB: choose fewer or smaller files`);
+  }
+}
+
+export async function readBytes(file: File): Promise<Uint8Array> {
   return new Uint8Array(await file.arrayBuffer());
 }
 
 export function readFiles(files: File[]): Promise<ProjectFile[]> {
-  if (files.length > MAX_FILES) {
-    throw new Error(`a program can have ${MAX_FILES} files at most: choose fewer`);
-  }
   return Promise.all(files.map(async (file) => projectFile(file.name, await readBytes(file))));
 }
 

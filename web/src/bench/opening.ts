@@ -3,7 +3,7 @@ import { encode } from '../../../clients/js/src/index.ts';
 import { announce } from '../ui/notices.tsx';
 import type { Desk } from './desk.ts';
 import { firstProject } from './examples.ts';
-import { readBytes, readFiles, SNAPSHOT_EXTENSION } from './files.ts';
+import { checkLimits, readBytes, readFiles, SNAPSHOT_EXTENSION } from './files.ts';
 import { extension, newProject, type Project, wireFiles } from './project.ts';
 
 async function machinesFor(desk: Desk, project: Pick<Project, 'files'>): Promise<string[]> {
@@ -24,6 +24,7 @@ async function openSnapshot(desk: Desk, file: File): Promise<void> {
 
 export async function openFiles(desk: Desk, chosen: File[]): Promise<void> {
   if (chosen.length === 0) return;
+  checkLimits(chosen);
   const snapshot = chosen.find(({ name }) => extension(name) === SNAPSHOT_EXTENSION);
   if (snapshot) return openSnapshot(desk, snapshot);
 

@@ -1,5 +1,6 @@
 // The debugger on a VM that a link or a list names. Its sources come from the VM and are not kept.
 import type { Session } from '../session/session.ts';
+import { Store } from '../ui/store.ts';
 import { Debuggee } from './debuggee.ts';
 import { newProject } from './project.ts';
 import { Workbench } from './workbench.ts';
@@ -7,7 +8,7 @@ import { Workbench } from './workbench.ts';
 export class Visit extends Workbench {
   static async open(session: Session, vm: string): Promise<Visit> {
     const debuggee = await Debuggee.attach(session, vm);
-    const visit = new Visit(session, newProject(debuggee.machine.name, []));
+    const visit = new Visit(session, new Store(newProject(debuggee.machine.name, [])));
     visit.hold(debuggee);
     visit.adopt(debuggee);
     return visit;

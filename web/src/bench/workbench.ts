@@ -18,7 +18,6 @@ export interface Place {
 const CHECK_DELAY_MS = 400;
 
 export abstract class Workbench {
-  readonly project: Store<Project>;
   readonly debuggee = new Store<Debuggee | undefined>(undefined);
   /** The project as it was when the VM was loaded from it. */
   readonly loaded = new Store<Project | undefined>(undefined);
@@ -37,10 +36,8 @@ export abstract class Workbench {
 
   constructor(
     readonly session: Session,
-    project: Project,
-  ) {
-    this.project = new Store(project);
-  }
+    readonly project: Store<Project>,
+  ) {}
 
   /** Gives a VM that the project can be loaded into. */
   protected abstract provide(project: Project): Promise<Debuggee>;
@@ -158,7 +155,7 @@ export abstract class Workbench {
     const project = projectOf(debuggee.machine.name, debuggee.program.value);
     const { name, watches, machineOptions, files } = this.project.value;
     const revised = files[0]?.name === project.files[0]?.name;
-    this.replace({ ...project, machineOptions, ...(revised && { name, watches }) });
+    this.replace({ ...project, machineOptions, ...(revised && { name, watches, unsaved: true }) });
     this.loaded.value = this.project.value;
     this.#takeMarks(debuggee);
   }
@@ -179,16 +176,20 @@ export abstract class Workbench {
 
   #takeMarks(debuggee: Debuggee): void {
     if (!this.current || !debuggee.can('breakpoints')) return;
-    this.change({ marks: marksOf(debuggee.breakpoints.value) });
+    const marks = marksOf(debuggee.breakpoints.value);
+    if (JSON.stringify(marks) !== JSON.stringify(this.project.value.marks)) this.change({ marks });
   }
 
   // Somebody else may have loaded something. Edits that are not loaded yet stay in the editor.
   #programChanged(debuggee: Debuggee): void {
     const loaded = this.loaded.value;
-    if (this.#loading || !loaded || cameFrom(debuggee.program.value, loaded)) return;
-    if (this.current) {
+    const program = debuggee.program.value;
+    if (this.#loading || !loaded || cameFrom(program, loaded)) return;
+    if (cameFrom(program, this.project.value)) {
+      this.loaded.value = this.project.value;
+    } else if (this.current) {
       this.adopt(debuggee);
-      announce(`The editor now shows ${debuggee.program.value.name}, as the VM has it.`);
+      announce(`The editor now shows ${program.name}, as the VM has it.`);
     } else {
       this.loaded.value = undefined;
     }

@@ -2,12 +2,11 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useMemo } from 'preact/hooks';
 
-import type { Frame } from '../../../clients/js/src/index.ts';
 import { Controls } from '../bench/controls.ts';
 import type { Debuggee } from '../bench/debuggee.ts';
 import { type Desk, useDesk } from '../bench/desk.ts';
 import type { Workbench } from '../bench/workbench.ts';
-import { useInspection, useStillInspection } from '../panels/inspect.ts';
+import { useInspection } from '../panels/inspect.ts';
 import type { Counts } from '../panels/profile.tsx';
 import { Button } from '../ui/button.tsx';
 import { dialogIsOpen } from '../ui/dialog.tsx';
@@ -25,6 +24,7 @@ import { Output } from './output.tsx';
 import { askToShare } from './share.tsx';
 import { Source } from './source.tsx';
 import { StatusBar } from './status-bar.tsx';
+import { useStop } from './stop.ts';
 import { Toolbar } from './toolbar.tsx';
 
 /** The source's share of the page, in percent. */
@@ -45,10 +45,6 @@ function listenToKeys(bench: Workbench, controls: Controls, desk: Desk): () => v
 
   addEventListener('keydown', onKeyDown);
   return () => removeEventListener('keydown', onKeyDown);
-}
-
-async function readFrames(debuggee: Debuggee): Promise<Frame[]> {
-  return debuggee.can('memory') ? (await debuggee.call('vm.stack')).frames : [];
 }
 
 /** Gives the counts while the VM keeps them, and a switch for that. */
@@ -97,18 +93,18 @@ export function Debugger({
 
   // Nearly every panel depends on these, so they redraw the whole page.
   const debuggee = useStore(bench.debuggee);
-  const state = useStore(debuggee?.state);
+
   const info = useStore(debuggee?.info);
-  const frame = useStore(debuggee?.frame);
+  useStore(debuggee?.state);
   useStore(bench.project);
   useStore(bench.loaded);
   useStore(bench.session.link);
   useStore(controls.animating);
   const { x, y } = useStore(split);
 
-  const { value: frames = [] } = useStillInspection(debuggee, readFrames);
+  const { frames, stop } = useStop(debuggee);
   const [counts, toggleCoverage] = useCoverage(debuggee);
-  const still = bench.current && state && !['running', 'halted', 'lost'].includes(state.status);
+
   const tools = (
     <>
       {debuggee?.can('profile') && debuggee.controllable && (
@@ -142,7 +138,7 @@ export function Debugger({
         <div class="writing">
           <Source
             bench={bench}
-            stop={still ? (frame ? frames[frame] : state) : undefined}
+            stop={bench.current ? stop : undefined}
             counts={bench.current ? counts : undefined}
             tools={tools}
           />

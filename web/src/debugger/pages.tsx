@@ -78,8 +78,10 @@ function VisitPage({ vm }: { vm: string }): VNode {
   return outcome instanceof Visit ? <Visiting visit={outcome} /> : <Unavailable why={outcome} />;
 }
 
-export function VmPage({ argument: vm }: { argument: string }): VNode {
-  // A connection has one subscription to a VM, so the desk and a visit cannot both hold it.
+export function VmPage({ argument: vm }: { argument: string }): VNode | null {
   const own = useStore(useDesk().debuggee)?.id === vm;
-  return own ? <DeskPage /> : <VisitPage key={vm} vm={vm} />;
+  useEffect(() => {
+    if (own) location.replace(href());
+  }, [own]);
+  return own ? null : <VisitPage key={vm} vm={vm} />;
 }

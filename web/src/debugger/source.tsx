@@ -2,7 +2,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 
-import type { Frame } from '../../../clients/js/src/index.ts';
 import type { Debuggee } from '../bench/debuggee.ts';
 import { languageOf, type ProjectFile } from '../bench/project.ts';
 import type { Workbench } from '../bench/workbench.ts';
@@ -15,20 +14,21 @@ import { attempt } from '../ui/notices.tsx';
 import { TabPanel } from '../ui/panel.tsx';
 import { useStore } from '../ui/store.ts';
 import { Image } from './image.tsx';
+import type { Stop } from './stop.ts';
 
 const DIAGRAM = 'Diagram';
 
 interface Props {
   bench: Workbench;
   /** Where the chosen frame is, if the VM is still and holds the editor's text. */
-  stop: Pick<Frame, 'file' | 'line'> | undefined;
+  stop: Stop | undefined;
   counts: Counts | undefined;
   tools: ComponentChildren;
 }
 
 function pointerLook(debuggee: Debuggee | undefined): Pointer['look'] {
-  if (debuggee?.frame.value) return 'caller';
-  return debuggee?.state.value.status === 'faulted' ? 'fault' : 'current';
+  if (debuggee?.state.value.status === 'faulted') return 'fault';
+  return debuggee?.frame.value ? 'caller' : 'current';
 }
 
 function Text({ bench, stop, counts, file }: Omit<Props, 'tools'> & { file: ProjectFile }): VNode {
@@ -89,14 +89,12 @@ export function Source({ bench, stop, counts, tools }: Props): VNode {
   const hasDiagram = debuggee?.machine.name === isa && !!program?.elements.length;
   const diagram = hasDiagram && wantsDiagram && bench.current;
 
-  const steps = debuggee?.state.value.steps;
+  // A load leaves the reader where they were, and a program does not start in its library.
+  const unmoved = stop?.steps === 0 && (stop.library || stop.reason === 'load');
   useLayoutEffect(() => {
-    // A load leaves the reader where they were, and a program does not start in its library.
-    const inLibrary = !files.some(({ name }) => name === stop?.file);
-    const unmoved = steps === 0 && (inLibrary || debuggee?.state.value.reason === 'load');
     if (stop?.file && !unmoved) bench.shown.value = { file: stop.file, line: stop.line };
-    else if (borrowed && bench.current) bench.shown.value = undefined;
-  }, [stop?.file, stop?.line, steps]);
+    else if (borrowed?.library && bench.current) bench.shown.value = undefined;
+  }, [stop?.file, stop?.line, stop?.steps]);
   useLayoutEffect(() => {
     if (shown?.column !== undefined) setWantsDiagram(false);
   }, [shown]);

@@ -11,8 +11,10 @@ import { attempt } from '../ui/notices.tsx';
 import { Badge } from '../ui/page.tsx';
 import { useStore } from '../ui/store.ts';
 
-function pausedBecause({ reason, line, access, message, steps, registers }: State): string {
-  const place = line ? `line ${line}` : `address ${address(registers.pc ?? 0)}`;
+function pausedBecause(state: State, mainFile: string | undefined): string {
+  const { reason, file, line, access, message, steps, registers } = state;
+  const elsewhere = file === mainFile ? '' : ` of ${file}`;
+  const place = line ? `line ${line}${elsewhere}` : `address ${address(registers.pc ?? 0)}`;
   if (reason === 'breakpoint') return `At the breakpoint on ${place}.`;
   if (reason === 'watchpoint' && access) {
     return `A watchpoint saw ${address(access.address)} go from ${access.before} to ${access.after}.`;
@@ -22,7 +24,7 @@ function pausedBecause({ reason, line, access, message, steps, registers }: Stat
   return steps === 0 ? 'Ready. Press Run, or Step.' : `On ${place}.`;
 }
 
-function describe(state: State): string {
+function describe(state: State, mainFile: string | undefined): string {
   switch (state.status) {
     case 'running':
       return state.throttled ? `Slowed by the quota ${state.throttled}.` : '';
@@ -35,7 +37,7 @@ function describe(state: State): string {
     case 'lost':
       return sentence(state.message ?? '');
     case 'paused':
-      return pausedBecause(state);
+      return pausedBecause(state, mainFile);
   }
 }
 
@@ -87,7 +89,9 @@ export function StatusBar({ bench, controls }: Props): VNode {
   let [status, text]: [string, string] = ['no_VM', 'Press Run to load the program.'];
   if (state && (bench.current || state.status === 'running')) {
     const stepping = controls.animating.value && state.status === 'paused';
-    [status, text] = stepping ? ['running', ''] : [state.status, describe(state)];
+    [status, text] = stepping
+      ? ['running', '']
+      : [state.status, describe(state, bench.project.value.files[0]?.name)];
   } else if (broken) {
     [status, text] = ['error', 'Mend the errors listed under Problems, then press Run.'];
   } else if (state) {

@@ -28,8 +28,15 @@ export function remember(key: string, value: unknown): void {
   }
 }
 
+/** All tabs share its value, so that none writes over another's work. */
 export function rememberedStore<T>(key: string, initial: T): Store<T> {
   const store = new Store(recall<T>(key) ?? initial);
-  store.watch(() => remember(key, store.value));
+  let stored = store.value;
+  store.watch(() => {
+    if (store.value !== stored) remember(key, (stored = store.value));
+  });
+  addEventListener('storage', (event) => {
+    if (event.key === PREFIX + key) store.value = stored = recall<T>(key) ?? stored;
+  });
   return store;
 }
