@@ -144,6 +144,19 @@ TEST(several_files_make_one_program) {
     assert_contains(load("uvm", NULL, 0), "from 1 to 64 files");
 }
 
+TEST(c_takes_files_of_any_name_to_include) {
+    struct lang_file files[] = {
+        TEXT_FILE("answer.def", "42\n"),
+        TEXT_FILE("src/main.c", "int main() {\nreturn\n#include \"answer.def\"\n;\n}\n"),
+    };
+    const struct isa *machine;
+    assert_int_equal(lang_guess(files, COUNT_OF(files), &machine, 1), 1);
+    struct lang_result result = lang_build(machine, files, COUNT_OF(files), NULL);
+    assert_string_equal(diagnostics_of(&result), "");
+    assert_string_equal(result.program->name, "main.c");
+    lang_result_free(&result);
+}
+
 TEST(dvm_files_load_in_both_models) {
     const struct program *tiny = must_build_file("cflea", RECORDED "/cflea/dvm/banner.DVM");
     const struct program *small = must_build_file("cflea", RECORDED "/cflea/dvm/small.DVM");
@@ -243,6 +256,7 @@ int main(void) {
         cmocka_unit_test(a_bad_record_is_named_with_its_line),
         cmocka_unit_test(the_name_is_checked_against_the_contents),
         cmocka_unit_test(several_files_make_one_program),
+        cmocka_unit_test(c_takes_files_of_any_name_to_include),
         cmocka_unit_test(dvm_files_load_in_both_models),
         cmocka_unit_test(cm_executables_load_with_or_without_their_header),
         cmocka_unit_test(an_entry_survives_or_is_refused),
