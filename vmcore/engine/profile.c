@@ -245,16 +245,20 @@ static void write_lcov_line(const struct line_reader *reader, struct lcov_totals
 bool vm_write_lcov(const struct vm *vm, struct buffer *out, struct vm_error *error) {
     if (!check_counts(vm, error))
         return false;
+    const struct program *program = vm->program;
+    if (!program)
+        return true;
+
     struct line_reader reader = open_lines(vm);
-    for (bool more = vm->program && read_line(&reader); more;) {
+    for (bool more = read_line(&reader); more;) {
         uint16_t source = reader.line.source;
-        if (vm->program->sources[source].library) {
+        if (program->sources[source].library) {
             more = read_line(&reader);
             continue;
         }
         struct lcov_totals totals = {0};
         buffer_append_text(out, "TN:\nSF:");
-        append_name(out, vm->program->sources[source].name);
+        append_name(out, program->sources[source].name);
         write_lcov_functions(vm, source, out);
         for (; more && reader.line.source == source; more = read_line(&reader))
             write_lcov_line(&reader, &totals, out);
