@@ -237,6 +237,17 @@ TEST(inline_assembly) {
                  "123 125 6 ");
 }
 
+TEST(assembly_is_a_value_too) {
+    check_prints(
+        "int main(void) { int n = asm { LDB #4 } + 1; show(n); show(2 * asm \" LDB #3\"); }",
+        "5 6 ");
+}
+
+TEST(comments_nest_as_in_micro_c) {
+    check_main_prints(
+        "show(1); /* show(2); /* two */ show(3); */ show(4); // show(5); \\\n show(6);", "1 4 ");
+}
+
 static void check_exit_code(const char *text, uint32_t code) {
     const struct program *program = must_compile(FILES("a.c", text), (struct lang_options){0});
     struct rig *rig = run_program(program, "", ISA_HALT);
@@ -311,6 +322,8 @@ int main(void) {
         cmocka_unit_test(micro_c_variadic_functions),
         cmocka_unit_test(micro_c_pointer_arithmetic_on_request),
         cmocka_unit_test(inline_assembly),
+        cmocka_unit_test(assembly_is_a_value_too),
+        cmocka_unit_test(comments_nest_as_in_micro_c),
         cmocka_unit_test(the_exit_code),
         cmocka_unit_test(an_empty_loop_does_not_halt),
         cmocka_unit_test(a_stack_that_meets_the_variables_or_the_heap_faults),

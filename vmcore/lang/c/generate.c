@@ -219,7 +219,7 @@ static void generate(struct generator *g, const struct statement *statement) {
     case STATEMENT_RETURN: generate_return(g, statement); break;
     case STATEMENT_ASSEMBLY:
         mark(g, statement->at);
-        c_emit(g, PSEUDO_ASSEMBLY, (struct operand){0})->text = statement->text;
+        c_emit_assembly(g, statement);
         break;
     }
 }

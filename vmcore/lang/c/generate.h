@@ -49,6 +49,8 @@ struct instruction *c_emit(struct generator *g, int opcode, struct operand opera
 void c_emit_bare(struct generator *g, int opcode);
 void c_emit_stack(struct generator *g, int alloc_or_free, int size);
 
+void c_emit_assembly(struct generator *g, const struct statement *line);
+
 // Calls one of the library's routines for the compiler's use, and drops its arguments.
 void c_emit_runtime(struct generator *g, const char *name, int argument_count);
 

@@ -24,6 +24,12 @@ void c_emit_stack(struct generator *g, int alloc_or_free, int size) {
         c_emit(g, alloc_or_free, c_immediate(size < UINT8_MAX ? size : UINT8_MAX));
 }
 
+void c_emit_assembly(struct generator *g, const struct statement *line) {
+    struct instruction *instruction = c_emit(g, PSEUDO_ASSEMBLY, (struct operand){0});
+    instruction->text = line->text;
+    instruction->at = line->at;
+}
+
 void c_emit_runtime(struct generator *g, const char *name, int argument_count) {
     struct symbol *symbol = C_NEW(g->build, struct symbol);
     *symbol = (struct symbol){SYMBOL_FUNCTION, STORAGE_EXTERNAL, span_of(name), g->at};

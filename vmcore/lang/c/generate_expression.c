@@ -176,6 +176,10 @@ void c_load(struct generator *g, const struct expression *value) {
     case EXPRESSION_ASSIGN: assign(g, value, true); break;
     case EXPRESSION_UPDATE: update(g, value, true); break;
     case EXPRESSION_CALL: c_generate_call(g, value); break;
+    case EXPRESSION_ASSEMBLY:
+        for (const struct statement *line = value->lines; line; line = line->next)
+            c_emit_assembly(g, line);
+        break;
     }
 }
 

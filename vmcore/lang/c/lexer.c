@@ -23,13 +23,35 @@ static const char *line_end(const char *at) {
     return at;
 }
 
+// The end of the comment at `at` if comments nest, or NULL if it then has none.
+static const char *nested_comment_end(const char *at) {
+    for (size_t open = 0; *at; at++) {
+        if (at[0] == '/' && at[1] == '*') {
+            open++;
+            at++;
+        } else if (at[0] == '*' && at[1] == '/') {
+            if (--open == 0)
+                return at + 2;
+            at++;
+        }
+    }
+    return NULL;
+}
+
+// Comments nest in Micro-C, and not in ISO C. The marks of an ISO program do not pair up if they
+// are taken to nest, which tells the two apart.
 static const char *comment_end(struct unit *unit, const char *start) {
     const char *at = start + 2;
     for (; *at; at++) {
         if (at[0] == '*' && at[1] == '/')
             return at + 2;
-        if (at[0] == '/' && at[1] == '*' && at[2] != '/')
-            c_warning(unit, at, "'/*' within a comment: comments do not nest");
+        if (at[0] != '/' || at[1] != '*' || at[2] == '/' || unit->comments_are_flat)
+            continue;
+        const char *end = nested_comment_end(start);
+        if (end)
+            return end;
+        unit->comments_are_flat = true;
+        c_warning(unit, at, "'/*' within a comment; is a '*/' missing?");
     }
     c_fatal(unit, start, "this comment has no closing '*/'");
     return at;

@@ -4,7 +4,7 @@ static void parse_top_level(struct parser *parser) {
     struct unit *unit = parser->unit;
     int kind = parser->token.kind;
     if (kind == TOKEN_ASM) {
-        struct statement *block = c_parse_assembly(parser);
+        struct statement *block = c_parse_assembly_statement(parser);
         *BUILD_PUSH(unit->build, unit->assembly, unit->assembly_count) = block;
     } else if (kind == TOKEN_NAME || kind == '*' || kind >= TOKEN_AUTO) {
         c_parse_declaration(parser, NULL);

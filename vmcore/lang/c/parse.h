@@ -110,8 +110,9 @@ void c_add_expression(struct unit *unit, struct statements *list, const char *at
 // Reads the current function's braces and what is between them.
 void c_parse_body(struct parser *parser);
 
-// Reads an `asm`, as a block of lines.
+// Each reads an `asm` as a block of lines, the second with any semicolon that it needs.
 struct statement *c_parse_assembly(struct parser *parser);
+struct statement *c_parse_assembly_statement(struct parser *parser);
 
 // parse_declaration.c
 

@@ -39,6 +39,10 @@ static struct expression *parse_primary(struct parser *parser) {
         return parse_name(parser);
     if (token.kind == TOKEN_STRING)
         return c_check_string(unit, token.at, c_parse_string(parser));
+    if (token.kind == TOKEN_ASM && unit->function)
+        return c_node(unit,
+                      (struct expression){EXPRESSION_ASSEMBLY, .type = &c_int_type, .at = token.at,
+                                          .lines = c_parse_assembly(parser)->body});
     if (c_accept(parser, TOKEN_NUMBER))
         return c_check_number(unit, &token);
     if (c_accept(parser, TOKEN_CHARACTER))

@@ -55,7 +55,6 @@ static void parse_assembly_string(struct parser *parser, struct statements *list
     }
     if (bracketed)
         c_expect(parser, ')');
-    c_expect_semicolon(parser, "'asm'");
 }
 
 struct statement *c_parse_assembly(struct parser *parser) {
@@ -73,6 +72,14 @@ struct statement *c_parse_assembly(struct parser *parser) {
         parse_assembly_string(parser, &lines);
     }
     block->body = lines.first;
+    return block;
+}
+
+struct statement *c_parse_assembly_statement(struct parser *parser) {
+    bool has_braces = parser->next.kind == '{';
+    struct statement *block = c_parse_assembly(parser);
+    if (!has_braces)
+        c_expect_semicolon(parser, "'asm'");
     return block;
 }
 
@@ -364,7 +371,7 @@ static struct statement *parse_by_keyword(struct parser *parser) {
     case TOKEN_BREAK: return parse_break(parser);
     case TOKEN_CONTINUE: return parse_continue(parser);
     case TOKEN_RETURN: return parse_return(parser);
-    case TOKEN_ASM: return c_parse_assembly(parser);
+    case TOKEN_ASM: return c_parse_assembly_statement(parser);
     case TOKEN_ELSE:
         c_error(parser->unit, parser->token.at, "this 'else' follows no 'if'");
         c_advance(parser);

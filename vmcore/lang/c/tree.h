@@ -87,9 +87,10 @@ enum expression_kind {
     EXPRESSION_OR,
     EXPRESSION_CHOICE, // `condition ? left : right`
     EXPRESSION_COMMA,
-    EXPRESSION_ASSIGN, // `left` is of kind CONTENTS, here and in the next
-    EXPRESSION_UPDATE, // `left operation= right`
-    EXPRESSION_CALL,   // of the address `left`
+    EXPRESSION_ASSIGN,   // `left` is of kind CONTENTS, here and in the next
+    EXPRESSION_UPDATE,   // `left operation= right`
+    EXPRESSION_CALL,     // of the address `left`
+    EXPRESSION_ASSEMBLY, // what `lines` leave in ACC
 };
 
 struct expression {
@@ -102,6 +103,7 @@ struct expression {
     struct expression *condition;
     struct expression **arguments;
     size_t argument_count;
+    const struct statement *lines;
     struct symbol *symbol; // also for CONTENTS, where that is a whole variable
     uint16_t value;
     uint16_t height;

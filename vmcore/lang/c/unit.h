@@ -28,6 +28,7 @@ struct unit {
     struct source *source;
     bool signed_division;
     bool unscaled_pointers; // `+` and `-` count bytes, as they do in Micro-C
+    bool comments_are_flat; // they have been seen not to nest
     bool stopped;           // by a fatal error: the input ends, and nothing more is reported
     bool has_assembly;      // which may use any name
     unsigned nesting;
