@@ -69,7 +69,7 @@ static struct isa_cells operands(const struct isa_view *view) {
 
 const struct isa ladder_isa = {
     .name = "ladder",
-    .title = "Ladder logic machine",
+    .title = "Ladder",
     .credit = "From a specification by an unknown author; .ld files are those of Jonathan "
               "Westhues's LDmicro",
     .registers = registers,

@@ -185,7 +185,7 @@ static struct isa_cells operands(const struct isa_view *view) {
 
 const struct isa nibble_isa = {
     .name = "nibble",
-    .title = "32-bit stack machine with one-byte instructions",
+    .title = "Nibble",
     .credit = "From a specification by an unknown author",
     .registers = registers,
     .register_count = COUNT_OF(registers),
