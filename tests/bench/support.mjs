@@ -1,4 +1,6 @@
 // What benchmarks share. Each NAME.bench.mjs exports an async function, which main.mjs runs.
+import { readFileSync, readdirSync } from 'node:fs';
+
 export const results = [];
 
 // Prints a figure beside its target, which is `{ atMost }`, `{ atLeast }` or absent.
@@ -29,4 +31,15 @@ export async function samples(count, measure) {
   const values = [];
   while (values.length < count) values.push(await measure());
   return values;
+}
+
+export function residentKb({ pid }) {
+  return Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s+(\d+)/)[1]);
+}
+
+// Of all a running process's threads.
+export function cpuMilliseconds({ pid }) {
+  const nanoseconds = (task) =>
+    parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8'));
+  return readdirSync(`/proc/${pid}/task`).reduce((sum, task) => sum + nanoseconds(task), 0) / 1e6;
 }
