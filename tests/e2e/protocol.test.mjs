@@ -1,5 +1,6 @@
 // JSON-RPC 2.0 and openrpc.json.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -29,6 +30,10 @@ test('openrpc.json is valid OpenRPC, and is what rpc.discover gives', async () =
   assert.ok(validate(api), JSON.stringify(validate.errors));
   assert.ok(!validate({ ...api, methods: [{ name: 'no.params' }] }));
   assert.deepEqual(await client.call('rpc.discover'), api);
+});
+
+test('the reference page is up to date', () => {
+  execFileSync(process.execPath, [join(ROOT, 'tools/reference.mjs'), '--check']);
 });
 
 test('the error list in the code is the one in the document', () => {
