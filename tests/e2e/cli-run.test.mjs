@@ -18,6 +18,7 @@ import {
   refused,
   startMote,
 } from './support/mote.mjs';
+import { serveLine } from './support/wire.mjs';
 
 const daemon = await startDaemon();
 after(() => daemon.stop());
@@ -46,6 +47,8 @@ test('the machine is told from the source, or the choices are named', async () =
   }
   writeFileSync(join(cwd, 'raw.bin'), Buffer.alloc(2));
   await refused(['run', 'raw.bin'], /--isa: .*cflea.*uvm/, here);
+  writeFileSync(join(cwd, 'binary.asm'), ' RET\n\0 RET\n');
+  await refused(['run', 'binary.asm'], /^binary\.asm:2:1: error: /, here);
   await refused(['run', 'absent.c'], /cannot read absent\.c: No such file/, here);
 });
 
@@ -221,4 +224,20 @@ test('--device needs no server', async (t) => {
   const { device } = await startBoard(t);
   const { status, stdout, stderr } = await mote(['run', '--device', device, 'sum.c'], { cwd });
   assert.deepEqual([status, stdout, stderr], [10, 'total 10\n', '']);
+});
+
+test("a board with the Cm course's loader runs a program, though it takes no input", async (t) => {
+  const [RUN, GET_STATUS] = [0x22, 0x23];
+  const answers = { [GET_STATUS]: [0xcc, 3, 0x40, 0x40, 0], [RUN]: [0xcc, 0, 0x31, 0x0a] };
+  const device = await serveLine(t, (socket) =>
+    socket.on('data', (packet) => {
+      socket.write(Buffer.from(answers[packet[2]] ?? [0xcc, 0]));
+      // It ends late, so that there is time to offer it input.
+      if (packet[2] === RUN) setTimeout(() => socket.write(Buffer.from([0xcc, 0])), 100);
+    }),
+  );
+  await output(['boards', 'attach', 'course', device, '--driver', 'cm-loader'], here);
+  writeFileSync(join(cwd, 'one.exe'), Buffer.from('000691ff82ff8700', 'hex'));
+  assert.equal(await output(['run', 'one.exe', '--board', 'course'], here), '1\n');
+  await output(['boards', 'detach', 'course'], here);
 });

@@ -138,6 +138,21 @@ json_t *program_read(json_t *paths, const json_t *options) {
     return program;
 }
 
+// A file that is empty, or is not text, fits every machine equally badly. Then the build's failure
+// says more than a list of machines would.
+static bool fails_alike(struct connection *connection, json_t *files, json_t *machines) {
+    json_auto_t *first = NULL;
+    FOR_EACH (isa, machines) {
+        json_auto_t *built =
+            connection_call(connection, "program.build", "{s:O, s:O}", "isa", isa, "files", files);
+        if (built || (first && !json_equal(first, failure_error())))
+            return false;
+        if (!first)
+            first = json_incref(failure_error());
+    }
+    return first != NULL;
+}
+
 json_t *program_machine(struct connection *connection, const json_t *program,
                         const json_t *options) {
     if (field_has(options, "isa"))
@@ -146,9 +161,11 @@ json_t *program_machine(struct connection *connection, const json_t *program,
     json_auto_t *guess = connection_call(connection, "program.guess", "{s:O}", "files", files);
     if (!guess)
         return NULL;
-    const json_t *machines = json_object_get(guess, "machines");
+    json_t *machines = json_object_get(guess, "machines");
     if (json_array_size(machines) == 1)
         return json_incref(json_array_get(machines, 0));
+    if (fails_alike(connection, files, machines))
+        return NULL;
 
     const char *name = field_text(json_array_get(files, 0), "name");
     struct buffer choices = {0};
