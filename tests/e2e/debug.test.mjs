@@ -101,6 +101,7 @@ test('values, memory and code are shown', () =>
       ['list', /^12\t\n13\tint main[^]*\n15 =>\t/],
       ['list 5,5', /^5\tint total;\n$/],
       ['disas add', /^add:\n[^]*RET\n$/],
+      ['disas 0,+1', /^ {3}0x0000: .*\n$/],
       ['display total', /^1: total = 0\n$/],
       ['n 2', /\n1: total = 1\n$/],
       ['undisplay 1'],
@@ -221,6 +222,18 @@ test('the prompt repeats, completes and remembers, and reloads a changed file', 
   terminal.stdin.write('\x04');
   assert.equal(await terminal.ended, 0, terminal.log);
   assert.match(readFileSync(join(home, '.local/state/mote/history'), 'utf8'), /^next$/m);
+});
+
+test('the prompt comes back after Ctrl-Z, with what was typed', async () => {
+  const terminal = inTerminal('set -m; $MOTE debug sum.c; read -p suspended; fg', here);
+  await terminal.printed(/\(mote\) $/);
+  await terminal.type('p cor', /p cor/);
+  await terminal.type('\x1a', /suspended/);
+  await terminal.type('\r', /\(mote\) p cor/);
+  await terminal.type('\t', /ner/);
+  await terminal.type('\r', /x = 3[^]*\(mote\) $/);
+  terminal.stdin.write('\x04');
+  assert.equal(await terminal.ended, 0, terminal.log);
 });
 
 test('Ctrl-C pauses the program, and keys reach it while it runs', async () => {

@@ -85,7 +85,7 @@ static bool print_string(struct debugger *debugger, const json_t *machine) {
     bool read = read_memory(debugger, machine, &debugger->examined, MAX_STRING, &bytes);
     size_t length = strlen(buffer_text(&bytes));
     for (size_t i = 0; i < length; i++)
-        text_append_escaped(&text, bytes.data[i], '"');
+        text_append_escaped(&text, (uint8_t)buffer_text(&bytes)[i], '"');
     if (read)
         print("0x%04llx:\t\"%s\"%s\n", debugger->examined.address, buffer_text(&text),
               length == bytes.size ? "..." : "");

@@ -10,6 +10,7 @@
 #include "cli/shell/fields.h"
 #include "cli/shell/files.h"
 #include "cli/shell/print.h"
+#include "cli/shell/terminal.h"
 #include "cli/shell/text.h"
 
 enum {
@@ -53,6 +54,8 @@ static bool read_byte(struct prompt *prompt, char *byte) {
         if (event == CONNECTION_FAILED)
             return false;
         report_news(prompt, before);
+        if (prompt->editor && terminal_was_resumed())
+            el_set(prompt->editor, EL_REFRESH);
         if (event != CONNECTION_READABLE)
             continue;
         ssize_t count = read(STDIN_FILENO, byte, 1);
@@ -155,7 +158,7 @@ static void set_up_editor(struct prompt *prompt) {
     EditLine *editor = prompt->editor;
     el_set(editor, EL_CLIENTDATA, prompt);
     el_set(editor, EL_EDITOR, "emacs");
-    el_set(editor, EL_SIGNAL, 1);
+
     el_set(editor, EL_PROMPT, prompt_text);
     el_set(editor, EL_HIST, history, prompt->history);
     el_set(editor, EL_GETCFN, read_character);
@@ -200,9 +203,12 @@ void prompt_close(struct prompt *prompt) {
 static bool read_edited(struct prompt *prompt, struct buffer *out) {
     int count = 0;
     prompt->failed = false;
-    // Or keys that come right after the prompt would find the terminal still in line mode.
-    el_set(prompt->editor, EL_PREP_TERM, 1);
+    el_resize(prompt->editor);
+    // Our own mode is there before the prompt is, and comes back after Ctrl-Z. libedit's is
+    // neither.
+    terminal_set_mode(TERMINAL_RAW);
     const char *line = el_gets(prompt->editor, &count);
+    terminal_set_mode(TERMINAL_AS_FOUND);
     if (!line || prompt->failed) {
         print("\n");
         return !prompt->failed && fail_as("end", "the input has ended");

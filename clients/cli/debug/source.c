@@ -1,4 +1,5 @@
 // The verbs for the call stack, the source and the code.
+#include <ctype.h>
 #include <string.h>
 
 #include "cli/debug/debugger.h"
@@ -199,8 +200,12 @@ static const json_t *function_around(struct debugger *debugger, json_int_t addre
 
 static bool disassemble(struct debugger *debugger, const struct verb *verb, const char *text) {
     (void)verb;
-    json_auto_t *typed = value_from_text(text, strcspn(text, ","));
-    json_auto_t *place = debugger_place(debugger, json_string_value(typed));
+    // Here a number is an address, not a line.
+    struct buffer typed = {0};
+    buffer_printf(&typed, "%s%.*s", isdigit((unsigned char)*text) ? "*" : "",
+                  (int)strcspn(text, ","), text);
+    json_auto_t *place = debugger_place(debugger, buffer_text(&typed));
+    buffer_free(&typed);
     json_auto_t *instruction = debugger_instruction_at(debugger, place);
     if (!instruction)
         return false;

@@ -138,7 +138,7 @@ json_t *program_read(json_t *paths, const json_t *options) {
     return program;
 }
 
-// A file that is empty, or is not text, fits every machine equally badly. Then the build's failure
+// A file that is not text fits every machine equally badly. Then the build's failure
 // says more than a list of machines would.
 static bool fails_alike(struct connection *connection, json_t *files, json_t *machines) {
     json_auto_t *first = NULL;
@@ -170,7 +170,9 @@ json_t *program_machine(struct connection *connection, const json_t *program,
     const char *name = field_text(json_array_get(files, 0), "name");
     struct buffer choices = {0};
     field_append_joined(&choices, machines, ", ");
-    if (choices.size > 0)
+    if (member_is(json_array_get(files, 0), "data", ""))
+        fail("%s is empty", name);
+    else if (choices.size > 0)
         fail("%s fits more than one machine; choose with --isa: %s", name, buffer_text(&choices));
     else
         fail("no machine fits %s; check its extension, or name one with --isa", name);

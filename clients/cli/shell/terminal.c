@@ -9,6 +9,7 @@
 static struct termios found;
 static volatile sig_atomic_t has_found;
 static volatile sig_atomic_t wanted;
+static volatile sig_atomic_t resumed;
 
 bool terminal_in_background(void) {
     pid_t foreground = tcgetpgrp(STDIN_FILENO);
@@ -39,6 +40,7 @@ static void restore(void) {
 static void on_continue(int number) {
     (void)number;
     int saved = errno;
+    resumed = true;
     if (wanted != TERMINAL_AS_FOUND)
         apply((enum terminal_mode)wanted);
     errno = saved;
@@ -78,8 +80,15 @@ void terminal_set_mode(enum terminal_mode mode) {
     if (!guarded)
         guard();
     guarded = true;
+    resumed = false;
     wanted = mode;
     apply(mode);
+}
+
+bool terminal_was_resumed(void) {
+    bool was = resumed;
+    resumed = false;
+    return was;
 }
 
 bool terminal_is_end_key(unsigned char key) {

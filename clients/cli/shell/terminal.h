@@ -14,6 +14,9 @@ enum terminal_mode {
 // Does nothing if standard input is no terminal. In the background it waits for the foreground.
 void terminal_set_mode(enum terminal_mode mode);
 
+// Whether the process came back from Ctrl-Z since this was last asked.
+bool terminal_was_resumed(void);
+
 // Whether reading standard input would suspend the process.
 bool terminal_in_background(void);
 
