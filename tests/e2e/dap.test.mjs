@@ -174,6 +174,7 @@ test('function and instruction breakpoints, library source, the end, and a resta
   const [library] = await editor.stops('continue', 'function breakpoint');
   assert.match((await editor.ask('source', library.source)).content, /printf/);
   await editor.stops('continue', 'exit');
+  assert.equal(await editor.exits('continue'), 10);
   await editor.stops('restart', 'instruction breakpoint');
   assert.equal(await editor.value('total'), '1');
   const lines = await editor.ask('breakpointLocations', { source: SUM, line: 2, endLine: 9 });

@@ -51,6 +51,12 @@ static json_t *describe_stop(struct adapter *adapter) {
     return body;
 }
 
+static void report_exit(struct adapter *adapter) {
+    adapter_tell(adapter, "exited",
+                 json_pack("{s:I}", "exitCode", field_number(adapter->guest.state, "exit_code")));
+    motion_terminate(adapter);
+}
+
 static void report_stop(struct adapter *adapter) {
     struct guest *guest = &adapter->guest;
     guest_settle(guest);
@@ -60,9 +66,7 @@ static void report_stop(struct adapter *adapter) {
                     field_text_or(guest->state, "message", "it is gone"));
         motion_terminate(adapter);
     } else if (guest_is(guest, "halted") && !field_flag(adapter->configuration, "stopOnExit")) {
-        adapter_tell(adapter, "exited",
-                     json_pack("{s:I}", "exitCode", field_number(guest->state, "exit_code")));
-        motion_terminate(adapter);
+        report_exit(adapter);
     } else {
         adapter_tell(adapter, "stopped", describe_stop(adapter));
     }
@@ -125,9 +129,11 @@ static bool proceed(struct adapter *adapter, const struct handler *handler, json
                     json_t *body) {
     (void)arguments;
     bool reverse = handler->variant != NULL;
-    if (!reverse && guest_is(&adapter->guest, "halted"))
-        json_object_del(adapter->configuration, "stopOnExit");
     json_object_set_new(body, "allThreadsContinued", json_true());
+    if (!reverse && guest_is(&adapter->guest, "halted")) {
+        report_exit(adapter);
+        return true;
+    }
     return move(adapter, "vm.run",
                 json_pack("{s:b, s:b}", "reverse", reverse, "paced",
                           !reverse && field_flag(adapter->configuration, "paced")));
