@@ -99,6 +99,8 @@ void connection_free(struct connection *connection) {
     connection->close_reason = "closed";
     connection_end_conversation(connection);
     stop_being_stranger(connection);
+    if (connection->phase == CONNECTION_STREAMING)
+        pulse_forget(connection);
     LIST_REMOVE(connection, link);
     connection->transport->connection_count--;
     drop_all_outgoing(connection);
@@ -222,6 +224,12 @@ static bool write_first(struct connection *connection, enum lws_write_protocol k
     return written;
 }
 
+static bool write_ping(struct connection *connection) {
+    uint8_t empty[LWS_PRE + 1];
+    connection->ping_due = false;
+    return lws_write(connection->wsi, empty + LWS_PRE, 0, LWS_WRITE_PING) >= 0;
+}
+
 static int write_response(struct connection *connection) {
     if (connection->phase != CONNECTION_ANSWERING || STAILQ_EMPTY(&connection->outgoing))
         return connection->close_reason ? -1 : 0;
@@ -236,7 +244,9 @@ static int write_response(struct connection *connection) {
 int connection_write(struct connection *connection) {
     if (connection->phase != CONNECTION_STREAMING)
         return write_response(connection);
-    if (!STAILQ_EMPTY(&connection->outgoing) && !write_first(connection, LWS_WRITE_TEXT))
+    if (connection->ping_due
+            ? !write_ping(connection)
+            : !STAILQ_EMPTY(&connection->outgoing) && !write_first(connection, LWS_WRITE_TEXT))
         return -1;
 
     regulate_reading(connection);
@@ -253,11 +263,6 @@ int connection_write(struct connection *connection) {
 }
 
 int connection_on_timer(struct connection *connection) {
-    if (!connection->close_reason) {
-        if (!connection->admitted)
-            connection_close(connection, TRANSPORT_POLICY, "no login came in time");
-        return 0;
-    }
     lws_close_reason(connection->wsi, (enum lws_close_status)connection->close_code,
                      (unsigned char *)connection->close_reason, strlen(connection->close_reason));
     return -1;

@@ -42,6 +42,13 @@ struct connection {
     size_t backlog;
     bool congested;
 
+    // pulse.c's own.
+    TAILQ_ENTRY(connection) pulse_link;
+    uint64_t opened_ms;
+    uint64_t checked_ms;
+    unsigned silent_checks; // since it was last heard
+    bool ping_due;
+
     enum transport_close close_code;
     const char *close_reason; // set once it is closing
 };
@@ -53,11 +60,12 @@ struct transport {
     struct assets assets;
     struct lws_context *context;
     struct lws_vhost *vhost;
-    lws_retry_bo_t keep_alive;
     SSL_CTX *tls;
 
     LIST_HEAD(, connection) connections;
     size_t connection_count;
+    TAILQ_HEAD(, connection) streams; // in the order of their next check
+    uv_timer_t pulse_timer;
     size_t descriptor_room; // connections that the process's limit leaves room for
     uint32_t strangers[TRANSPORT_ADDRESS_SLOTS];
 };
@@ -80,6 +88,12 @@ void connection_queue(struct connection *connection, const struct buffer *head, 
 // Each gives what the callback is to return.
 int connection_write(struct connection *connection);
 int connection_on_timer(struct connection *connection);
+
+// pulse.c
+
+// Starts and ends the checks of a WebSocket.
+void pulse_watch(struct connection *connection);
+void pulse_forget(struct connection *connection);
 
 // http.c
 

@@ -12,15 +12,12 @@ enum {
     MAX_HEADER_BYTES = 16 << 10,
     WRITE_BYTES = 64 << 10,
     REQUEST_SECONDS = 20,
-    MISSED_PINGS = 3,
     MAX_DESCRIPTORS = 1 << 20,
     SPARE_DESCRIPTORS = 64, // for the database, boards and libuv
 };
 
 static int on_message_piece(struct connection *connection, const void *piece, size_t size) {
-    // libwebsockets itself takes only a pong as a sign of life.
-    if (connection->transport->keep_alive.secs_since_valid_hangup)
-        lws_validity_confirmed(connection->wsi);
+    connection->silent_checks = 0;
     connection_receive(connection, piece, size);
     if (lws_is_final_fragment(connection->wsi))
         connection_end_message(connection);
@@ -29,8 +26,7 @@ static int on_message_piece(struct connection *connection, const void *piece, si
 
 static int on_established(struct connection *connection) {
     connection->phase = CONNECTION_STREAMING;
-    if (!connection->admitted)
-        lws_set_timer_usecs(connection->wsi, TRANSPORT_LOGIN_SECONDS * LWS_USEC_PER_SEC);
+    pulse_watch(connection);
     return 0;
 }
 
@@ -55,6 +51,7 @@ static int on_event(struct lws *wsi, enum lws_callback_reasons reason, void *use
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE: return http_on_upgrade(connection, in);
     case LWS_CALLBACK_ESTABLISHED: return on_established(connection);
     case LWS_CALLBACK_RECEIVE: return on_message_piece(connection, in, size);
+    case LWS_CALLBACK_RECEIVE_PONG: connection->silent_checks = 0; return 0;
     case LWS_CALLBACK_HTTP_WRITEABLE:
     case LWS_CALLBACK_SERVER_WRITEABLE: return connection_write(connection);
     case LWS_CALLBACK_TIMER: return connection_on_timer(connection);
@@ -84,14 +81,12 @@ static size_t make_room_for_descriptors(size_t wanted) {
 }
 
 static bool create_context(struct transport *transport) {
+    static const lws_retry_bo_t no_pings; // see pulse.c
     static const struct lws_protocols protocols[] = {
         {"mote", on_event, .rx_buffer_size = 4096, .tx_packet_size = WRITE_BYTES},
         {0},
     };
     const struct config *config = transport->settings.config;
-    transport->keep_alive.secs_since_valid_ping = config->ping_seconds;
-    transport->keep_alive.secs_since_valid_hangup = MISSED_PINGS * config->ping_seconds;
-
     void *loops[] = {transport->loop};
     struct lws_context_creation_info info = {
         .options = LWS_SERVER_OPTION_LIBUV | LWS_SERVER_OPTION_EXPLICIT_VHOSTS |
@@ -107,7 +102,7 @@ static bool create_context(struct transport *transport) {
         .timeout_secs = REQUEST_SECONDS,
         .max_http_header_data = MAX_HEADER_BYTES,
         .pt_serv_buf_size = WRITE_BYTES,
-        .retry_and_idle_policy = &transport->keep_alive,
+        .retry_and_idle_policy = &no_pings,
         .ssl_cert_filepath = config->tls_certificate,
         .ssl_private_key_filepath = config->tls_key,
         .alpn = "http/1.1",
@@ -131,6 +126,9 @@ struct transport *transport_start(uv_loop_t *loop, const struct transport_settin
     transport->loop = loop;
     transport->settings = *settings;
     transport->listener = (struct listener){on_accepted, transport};
+    TAILQ_INIT(&transport->streams);
+    uv_timer_init(loop, &transport->pulse_timer);
+    transport->pulse_timer.data = transport;
     transport->descriptor_room = make_room_for_descriptors(config->max_connections);
     if (settings->web_folder)
         assets_load(&transport->assets, settings->web_folder);
@@ -161,6 +159,7 @@ size_t transport_connection_count(const struct transport *transport) {
 }
 
 void transport_destroy(struct transport *transport) {
+    uv_close((uv_handle_t *)&transport->pulse_timer, NULL);
     // The first call only starts closing the context's handles.
     lws_context_destroy(transport->context);
     uv_run(transport->loop, UV_RUN_DEFAULT);

@@ -19,6 +19,7 @@ export const needsPublic = { skip: !existsSync(PUBLIC) && 'the public vectors ar
 
 const leftovers = [];
 process.on('exit', () => leftovers.reverse().forEach((remove) => remove()));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 // A folder that goes when the test file ends.
 export function scratch() {
