@@ -208,8 +208,8 @@ static struct term unary(struct generator *gen, int depth) {
         term.is_unsigned = forms[choice].is_unsigned;
         buffer_printf(&term.text, forms[choice].form, TEXT(operand));
     } else {
-        buffer_printf(&term.text, "%s(%c%s)", cast_for(term.is_unsigned), below(gen, 2) ? '-' : '~',
-                      TEXT(operand));
+        buffer_printf(&term.text, "%s(%c(%s))", cast_for(term.is_unsigned),
+                      below(gen, 2) ? '-' : '~', TEXT(operand));
     }
     buffer_free(&operand.text);
     return term;

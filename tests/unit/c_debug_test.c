@@ -138,13 +138,14 @@ TEST(frame_sizes_are_right_at_every_instruction) {
         check_frame_sizes(build_c(buffer_text(&text), number % 2));
         buffer_free(&text);
     }
-    check_frame_sizes(must_compile(
-        FILES("a.c",
-              "#include <stdio.h>\nf() { int a; asm {\nROOM EQU 6\n PUSHA\n ALLOC ROOM\n SJMP ?1\n "
-              "RET\n?1 FREE ROOM\n LD S+\n} }\n"
-              "main() { int (*p)() = printf; p(\"%5d\", g()); free(malloc(3)); }",
-              "g.asm", "g PUSHA\n CALL f\n CALL inner\n LD S+\n RET\ninner PUSHI\n FREE 2\n RET\n"),
-        (struct lang_options){0}));
+    static const char in_c[] = "#include <stdio.h>\n"
+                               "f() { int a; asm {\nROOM EQU 6\n PUSHA\n ALLOC ROOM\n SJMP ?1\n "
+                               "RET\n?1 FREE ROOM\n LD S+\n} }\n"
+                               "main() { int (*p)() = printf; p(\"%5d\", g()); free(malloc(3)); }";
+    static const char in_assembly[] =
+        "g PUSHA\n CALL f\n CALL inner\n LD S+\n RET\ninner PUSHI\n FREE 2\n RET\n";
+    check_frame_sizes(
+        must_compile(FILES("a.c", in_c, "g.asm", in_assembly), (struct lang_options){0}));
 }
 
 static void run_to_line(const struct program *program, struct rig *rig, uint32_t line) {

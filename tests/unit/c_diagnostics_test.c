@@ -52,6 +52,8 @@ TEST(what_c_flea_lacks_is_refused_by_name) {
         {IN_MAIN("n = `1.5;"), "'float' constants are not supported"},
         {IN_MAIN("n = `1L;"), "'long' constants are not supported"},
         {IN_MAIN("n = `65536;"), "65536 does not fit in 16 bits"},
+        {"`uint32_t a;", "unknown type name 'uint32_t'; an int has 16 bits"},
+        {"`int8_t a;", "unknown type name 'int8_t'; a char is never negative"},
         {"struct s { int a `: 1; };", "bit-fields are not supported"},
         {IN_MAIN("s = `(struct s){1};"), "compound literals are not supported"},
         {IN_MAIN("int a[`n];"), "an array's size must be an integer constant"},

@@ -61,13 +61,12 @@ TEST(definitions_come_with_the_build) {
 }
 
 TEST(includes_find_the_nearest_file) {
-    check_files_print(
-        FILES("src/main.c",
-              "#include \"n.h\"\n#include \"../inc/./n.h\"\n#define NAME <CASE.H>\n#include NAME\n"
-              "#include \"n.h\"\n#include \"stdio.h\"\nmain() { printf(\"%d%d%d\", a, b, c); }",
-              "inc/n.h", "int b = 2;", "src/n.h", "#pragma once\nint a = 1;", "case.h",
-              "int c = 3;"),
-        "", "123");
+    static const char text[] =
+        "#include \"n.h\"\n#include \"../inc/./n.h\"\n#define NAME <CASE.H>\n#include NAME\n"
+        "#include \"n.h\"\n#include \"stdio.h\"\nmain() { printf(\"%d%d%d\", a, b, c); }";
+    check_files_print(FILES("src/main.c", text, "inc/n.h", "int b = 2;", "src/n.h",
+                            "#pragma once\nint a = 1;", "case.h", "int c = 3;"),
+                      "", "123");
 }
 
 TEST(an_included_c_file_is_no_unit) {

@@ -9,6 +9,10 @@ TEST(literals) {
                       "32767 15 5 10 65 16706 10 255 65 39 0 abA4\tmain");
 }
 
+TEST(a_no_break_space_is_a_blank) {
+    check_main_prints("\u00A0int\u00A0n = 1; show(n); putstr(\"\u00A0\");", "1 \u00A0");
+}
+
 TEST(precedence_and_association) {
     check_main_prints("int a = 2, b = 3, c = 4;"
                       "show(a + b * c); show(c - b - a); show(a << b + 1); show(a | b & c ^ 1);"
@@ -58,7 +62,9 @@ TEST(signed_division_on_request) {
 }
 
 TEST(the_lowest_int_is_signed) {
-    check_main_prints("int a = 5; show(a > -32768); show(a > 0x8000); show(-1 < 1u);", "1 0 0 ");
+    check_main_prints("int a = 5; show(a > -32768); show(a > 0x8000); show(-1 < 1u);"
+                      "show(a > -0x8000); show(a > -32768u);",
+                      "1 0 0 0 0 ");
 }
 
 TEST(sizes) {
@@ -297,6 +303,7 @@ TEST(a_stack_that_meets_the_variables_or_the_heap_faults) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(literals),
+        cmocka_unit_test(a_no_break_space_is_a_blank),
         cmocka_unit_test(precedence_and_association),
         cmocka_unit_test(short_circuits),
         cmocka_unit_test(operands_with_effects_go_from_the_left),

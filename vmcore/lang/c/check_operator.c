@@ -1,8 +1,7 @@
 #include "lang/c/check.h"
 
 enum {
-    WORD_BITS = 16,
-    LOWEST_INT = 0x8000
+    WORD_BITS = 16
 };
 
 static const struct sign {
@@ -76,8 +75,6 @@ struct expression *c_check_unary(struct unit *unit, const struct token *sign,
     } else if (sign->kind == '~') {
         result = c_fold_with(unit, operand, OPERATION_XOR, UINT16_MAX, type);
     } else if (sign->kind == '-') {
-        // 32768 alone is unsigned for want of a long, but -32768 is plainly an int.
-        type = c_is_constant(operand, LOWEST_INT) ? &c_int_type : type;
         result =
             c_fold(unit, (struct expression){EXPRESSION_BINARY, OPERATION_SUBTRACT, type, sign->at,
                                              c_constant(unit, sign->at, type, 0), operand});

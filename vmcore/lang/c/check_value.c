@@ -11,6 +11,11 @@ const char *c_unknown_name_hint(struct unit *unit, struct span name, bool is_typ
         {"true", "stdbool.h"}, {"false", "stdbool.h"}, {"INT_MAX", "limits.h"},
         {"stdin", "stdio.h"},  {"stdout", "stdio.h"},  {"stderr", "stdio.h"},
     };
+    if (span_is(name, "int8_t"))
+        return "; a char is never negative on C-FLEA, so use an int";
+    if (span_is(name, "int32_t") || span_is(name, "uint32_t"))
+        return "; an int has 16 bits, and <longmath.h> has 32";
+
     const struct library_file *file = c_library_find(name, ".h");
     const char *header = file ? file->name : NULL;
     for (size_t i = 0; i < COUNT_OF(macros); i++)

@@ -132,6 +132,12 @@ static struct expression *parse_unary(struct parser *parser) {
         return c_check_contents(unit, sign.at, nested(parser, parse_unary));
     if (c_accept(parser, TOKEN_INCREMENT) || c_accept(parser, TOKEN_DECREMENT))
         return c_check_step(unit, &sign, nested(parser, parse_unary), false);
+    // 32768 alone is unsigned for want of a long, but -32768 is plainly an int.
+    if (sign.kind == '-' && span_is(parser->next.text, "32768")) {
+        c_advance(parser);
+        c_advance(parser);
+        return c_constant(unit, sign.at, &c_int_type, INT16_MIN);
+    }
     if (c_accept(parser, '-') || c_accept(parser, '+') || c_accept(parser, '!') ||
         c_accept(parser, '~'))
         return c_check_unary(unit, &sign, nested(parser, parse_unary));

@@ -15,8 +15,8 @@ static struct part *add_part(struct parts *parts, struct part draft) {
 
 // `int count;` in a header that several files include names one variable.
 static bool are_common(const struct symbol *a, const struct symbol *b) {
-    return a && b && a->kind == SYMBOL_VARIABLE && b->kind == SYMBOL_VARIABLE &&
-           !(a->bytes && b->bytes) && c_size_of(a->type) == c_size_of(b->type);
+    return a->kind == SYMBOL_VARIABLE && b->kind == SYMBOL_VARIABLE && !(a->bytes && b->bytes) &&
+           c_size_of(a->type) == c_size_of(b->type);
 }
 
 static void define(struct parts *parts, struct definition draft) {
@@ -27,7 +27,7 @@ static void define(struct parts *parts, struct definition draft) {
         names_put(parts->build, &parts->definitions, draft.name, definition);
     } else if (draft.part->is_library) {
         return;
-    } else if (!are_common(earlier->symbol, draft.symbol)) {
+    } else if (!earlier->symbol || !draft.symbol || !are_common(earlier->symbol, draft.symbol)) {
         build_error(parts->build, draft.at, "'%.*s' is defined twice", SPAN(draft.name));
         build_report(parts->build, LANG_NOTE, earlier->at, "the other definition is here");
     } else if (draft.symbol->bytes) {
