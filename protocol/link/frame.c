@@ -7,20 +7,26 @@ enum {
     HEAD_SIZE = 2,
 };
 
-#define CRC_POLYNOMIAL 0xEDB88320UL
 #define CRC_OF_A_WHOLE_FRAME 0x2144DF1CUL
 
-// A table would be faster, but an ATmega does this in a tenth of a byte's time on the line.
+// A row of the usual table is the sum of the rows of its bits. An ATmega has no RAM for the table,
+// and is four times slower at shifting.
+#define CRC_ROWS(X)                                                                      \
+    X(0, 0x77073096)                                                                     \
+    X(1, 0xEE0E612C)                                                                     \
+    X(2, 0x076DC419) X(3, 0x0EDB8832) X(4, 0x1DB71064) X(5, 0x3B6E20C8) X(6, 0x76DC4190) \
+        X(7, 0xEDB88320)
+
 uint32_t link_crc(uint32_t crc, const uint8_t *data, size_t size) {
     crc = ~crc;
     while (size-- > 0) {
-        crc ^= *data++;
-        for (uint8_t bit = 0; bit < 8; bit++) {
-            uint8_t lowest = crc & 1;
-            crc >>= 1;
-            if (lowest)
-                crc ^= CRC_POLYNOMIAL;
-        }
+        uint8_t index = crc ^ *data++;
+        crc >>= 8;
+#define X(bit, row)       \
+    if (index & 1 << bit) \
+        crc ^= row;
+        CRC_ROWS(X)
+#undef X
     }
     return ~crc;
 }

@@ -89,6 +89,26 @@ for (const kind of ['host', 'nano']) {
       assert.equal((await twins('vm.run', { wait: true })).exit_code, 200);
     });
 
+    test('a loop between two of many breakpoints runs on the board', async (t) => {
+      const loop = ' ORG $1000\n INC\n LD #500\nloop DEC\n SJNZ loop\n';
+      const twins = await load(t, 'loop.asm', `${loop}${' INC\n'.repeat(300)}end SJMP end\n`);
+      await twins('vm.step');
+      const far = Array.from({ length: 20 }, (_, i) => 0x1020 + 12 * i);
+      for (const address of [0x1000, 0x1007, ...far]) await twins('break.set', { address });
+      const requests = async () => (await describeBoard(client, kind)).statistics.requests;
+      const start = await requests();
+      assert.equal((await twins('vm.run', { wait: true })).registers.pc, 0x1007);
+      assert.equal((await requests()) - start, 1);
+    });
+
+    test('one store can set off two watchpoints', async (t) => {
+      const text = ' ORG $1000\n LD #$0500\n ST $2000\nend SJMP end\n';
+      const twins = await load(t, 'word.asm', text);
+      await twins('break.set', { address: 0x2000, kind: 'change' });
+      const { breakpoint } = await twins('break.set', { address: 0x2001, kind: 'change' });
+      assert.equal((await twins('vm.run', { wait: true })).breakpoint, breakpoint);
+    });
+
     test('watchpoints see writes, reads and changes', async (t) => {
       const twins = await load(t, 'squares.c', SQUARES);
       await twins('break.set', { symbol: 'table[3]', kind: 'write' });

@@ -2,14 +2,21 @@
 #include "isa/cflea/core.h"
 #include "monitor/cores.h"
 
-// The monitor runs one instruction at a time.
 static enum isa_stop wrong_run(struct isa_cpu *cpu, struct isa_bus *bus, uint32_t *budget) {
-    bool negates = bus->fetch(bus, cpu->code_space, cpu->pc) == CFLEA_NEG;
-    enum isa_stop stop = cflea_run(cpu, bus, budget);
-    if (negates)
-        ((struct cflea_cpu *)cpu)->acc--;
+    enum isa_stop stop = ISA_GO;
+    while (stop == ISA_GO && *budget > 0) {
+        bool negates = bus->fetch(bus, cpu->code_space, cpu->pc) == CFLEA_NEG;
+        uint32_t one = 1;
+        stop = cflea_run(cpu, bus, &one);
+        *budget -= 1 - one;
+        if (negates)
+            ((struct cflea_cpu *)cpu)->acc--;
+    }
     return stop;
 }
 
+static struct cflea_cpu state;
+
+struct isa_cpu *const monitor_cpu = &state.cpu;
 const struct monitor_core monitor_cores[] = {{"cflea", wrong_run, sizeof(struct cflea_cpu)}};
 const uint8_t monitor_core_count = 1;

@@ -44,6 +44,7 @@ static enum isa_stop toy_run(struct isa_cpu *cpu, struct isa_bus *bus, uint32_t 
     return isa_run_steps(toy_step, cpu, bus, budget);
 }
 
+struct isa_cpu *const monitor_cpu = &(struct isa_cpu){0};
 const struct monitor_core monitor_cores[] = {{"toy", toy_run, sizeof(struct isa_cpu)}};
 const uint8_t monitor_core_count = 1;
 

@@ -13,4 +13,7 @@ struct monitor_core {
 extern const struct monitor_core monitor_cores[];
 extern const uint8_t monitor_core_count;
 
+// Room for the CPU state of any of them.
+extern struct isa_cpu *const monitor_cpu;
+
 #endif

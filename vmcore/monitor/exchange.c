@@ -84,12 +84,17 @@ static bool sift(const struct link_frame *frame) {
     return false;
 }
 
+// Not inlined, so that its locals are off a small stack by the time that an answer is written.
+static __attribute__((noinline)) enum link_decoded decode(uint8_t byte) {
+    return link_decode(&decoder, byte, &request);
+}
+
 bool exchange_poll(void) {
     while (!request_waits) {
         int byte = port_receive();
         if (byte < 0)
             break;
-        enum link_decoded decoded = link_decode(&decoder, byte, &request);
+        enum link_decoded decoded = decode(byte);
         if (decoded == LINK_FRAME)
             request_waits = sift(&request);
         else if (decoded == LINK_DAMAGE && greeted)

@@ -2,6 +2,10 @@
 
 #include "sizes.h"
 
+enum {
+    LONGEST_ADVANCE = 32 // a pause waits for this many steps, and for the pages that they need
+};
+
 static struct link_leg leg;
 static uint16_t start_depth;
 
@@ -11,6 +15,7 @@ static uint8_t break_count;
 static uint8_t watch_count;
 
 static struct link_end end;
+static uint32_t budget; // steps that `end` counts already, but that are still to be done
 static uint16_t last_pc;
 static struct link_touch touches[LINK_MAX_TOUCHES];
 static uint8_t touch_count;
@@ -50,6 +55,10 @@ static bool holds(const struct link_range *range, uint16_t address) {
     return address >= range->first && address <= range->last;
 }
 
+bool leg_has_watches(void) {
+    return watch_count > 0;
+}
+
 static bool sees(const struct link_watch *watch, uint8_t space, uint16_t address) {
     return watch->space == space && holds(&watch->range, address);
 }
@@ -78,12 +87,18 @@ static bool has_arrived(const struct isa_cpu *cpu) {
            (uint16_t)(cpu->pc - leg.range_start) >= leg.range_size;
 }
 
-bool leg_step(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus) {
-    uint32_t budget = 1;
+bool leg_advance(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus, enum isa_stop *stop) {
+    uint32_t left = leg.steps - end.steps;
+    if (break_count > 0 || watch_count > 0 || (leg.flags & LINK_BOUNDED))
+        budget = 1;
+    else
+        budget = left < LONGEST_ADVANCE ? left : LONGEST_ADVANCE;
     last_pc = cpu->pc;
-    end.stop = run(cpu, bus, &budget);
-    if (budget == 0)
-        end.steps++;
+    end.steps += budget;
+    end.stop = *stop = run(cpu, bus, &budget);
+    end.steps -= budget;
+    budget = 0;
+
     if (end.stop == ISA_SCAN) {
         end.scans++;
         if (leg.flags & LINK_ONE_SCAN)
@@ -96,8 +111,8 @@ bool leg_step(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus) {
     return end.steps < leg.steps && touch_count == 0 && !has_arrived(cpu);
 }
 
-const struct link_end *leg_progress(void) {
-    return &end;
+uint16_t leg_steps(void) {
+    return end.steps - budget;
 }
 
 void leg_report(struct link_writer *writer) {

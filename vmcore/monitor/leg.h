@@ -14,14 +14,15 @@ bool leg_fill(const struct link_item *item);
 // Gives the leg's flags.
 uint8_t leg_begin(const struct isa_cpu *cpu);
 
-// Hears of each access to data.
+// While there are watches, it must hear of each access to data.
+bool leg_has_watches(void);
 void leg_touch(uint8_t space, uint16_t address, enum link_access access);
 
-// Executes one instruction, and says whether the leg goes on.
-bool leg_step(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus);
+// Executes an instruction, or a few where none need be looked at, and says whether the leg goes on.
+bool leg_advance(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus, enum isa_stop *stop);
 
-// What the last instruction came to, and how many there have been.
-const struct link_end *leg_progress(void);
+// The steps done, modulo 65536. It is right in the middle of an advance too.
+uint16_t leg_steps(void);
 
 void leg_report(struct link_writer *writer);
 

@@ -27,18 +27,13 @@ _Static_assert(PORT_MAX_OUTPUT <= 64, "a reply must also hold the CPU state and 
 static const struct port *port;
 static const struct monitor_core *core; // NULL until one is selected
 
-static union {
-    struct isa_cpu cpu;
-    uint8_t bytes[ISA_MAX_CPU_SIZE];
-} state;
-
 // The host has moved on in the middle of an instruction. A core cannot be unwound, so it finishes
 // on a bus that reads as zero and does nothing.
 static bool abandoned;
 
 static bool pausing;
 static uint8_t idle_polls;
-static uint32_t last_poll_step;
+static uint16_t last_poll_step;
 static struct link_checked checked;
 
 static void clear(void) {
@@ -81,7 +76,7 @@ static bool take_item(const struct link_item *item) {
     case LINK_CPU:
         if (!core || item->size != core->cpu_size)
             return false;
-        __builtin_memcpy(state.bytes, item->data, item->size);
+        __builtin_memcpy(monitor_cpu, item->data, item->size);
         return true;
     default: return false;
     }
@@ -117,38 +112,49 @@ static bool ask_host(void) {
     return !abandoned;
 }
 
-static bool page_in(uint8_t space, uint16_t address) {
-    pages_offer_slot(space, address);
-    return ask_host();
+static bool page_in(enum pages_kind kind, uint8_t space, uint16_t address) {
+    while (!pages_find(kind, space, address)) {
+        pages_offer_slot(space, address);
+        if (!ask_host())
+            return false;
+    }
+    return true;
+}
+
+// These two are kept apart so that the usual case below need not save any registers.
+static __attribute__((noinline)) uint8_t read_slowly(enum pages_kind kind, uint8_t space,
+                                                     uint16_t address) {
+    if (kind == PAGES_DATA)
+        leg_touch(space, address, LINK_READS);
+    return page_in(kind, space, address) ? pages_read(kind, address) : 0;
+}
+
+static __attribute__((noinline)) void write_slowly(uint8_t space, uint16_t address, uint8_t value) {
+    leg_touch(space, address, LINK_WRITES);
+    if (page_in(PAGES_DATA, space, address))
+        pages_write(address, value);
 }
 
 static uint8_t bus_fetch(struct isa_bus *bus, uint8_t space, uint16_t address) {
     (void)bus;
-    const uint8_t *byte;
-    while (!(byte = pages_for_fetch(space, address)))
-        if (!page_in(space, address))
-            return 0;
-    return *byte;
+    if (!pages_is_at_hand(PAGES_CODE, space, address))
+        return read_slowly(PAGES_CODE, space, address);
+    return pages_read(PAGES_CODE, address);
 }
 
 static uint8_t bus_read(struct isa_bus *bus, uint8_t space, uint16_t address) {
     (void)bus;
-    const uint8_t *byte;
-    leg_touch(space, address, LINK_READS);
-    while (!(byte = pages_for_read(space, address)))
-        if (!page_in(space, address))
-            return 0;
-    return *byte;
+    if (leg_has_watches() || !pages_is_at_hand(PAGES_DATA, space, address))
+        return read_slowly(PAGES_DATA, space, address);
+    return pages_read(PAGES_DATA, address);
 }
 
 static void bus_write(struct isa_bus *bus, uint8_t space, uint16_t address, uint8_t value) {
     (void)bus;
-    uint8_t *byte;
-    leg_touch(space, address, LINK_WRITES);
-    while (!(byte = pages_for_write(space, address)))
-        if (!page_in(space, address))
-            return;
-    *byte = value;
+    if (leg_has_watches() || !pages_is_at_hand(PAGES_DATA, space, address))
+        write_slowly(space, address, value);
+    else
+        pages_write(address, value);
 }
 
 static void bus_print(struct isa_bus *bus, uint8_t byte) {
@@ -158,8 +164,8 @@ static void bus_print(struct isa_bus *bus, uint8_t byte) {
 }
 
 static void note_empty_poll(void) {
-    uint32_t step = leg_progress()->steps;
-    if (step - last_poll_step >= IDLE_STEPS)
+    uint16_t step = leg_steps();
+    if ((uint16_t)(step - last_poll_step) >= IDLE_STEPS)
         idle_polls = 0;
     last_poll_step = step;
     if (++idle_polls == IDLE_POLLS) {
@@ -230,28 +236,28 @@ static void wait_until_due(void) {
 
 static void write_stop(struct link_writer *writer) {
     write_needs(writer);
-    link_put_item(writer, LINK_CPU, state.bytes, core->cpu_size);
+    link_put_item(writer, LINK_CPU, monitor_cpu, core->cpu_size);
     leg_report(writer);
 }
 
 static void run_leg(void) {
-    const struct link_end *progress = leg_progress();
-    uint16_t until_look = PORT_STEPS_PER_LOOK;
+    uint16_t looked_at_step = 0;
     abandoned = pausing = false;
-    pace_begin(leg_begin(&state.cpu));
+    pace_begin(leg_begin(monitor_cpu));
     wait_until_due();
     while (!pausing) {
-        bool goes_on = leg_step(core->run, &state.cpu, &guest_bus);
-        if (progress->stop == ISA_SLEEP)
-            pace_sleep(state.cpu.result);
-        else if (progress->stop == ISA_SCAN)
-            pace_end_scan(state.cpu.result);
+        enum isa_stop stop;
+        bool goes_on = leg_advance(core->run, monitor_cpu, &guest_bus, &stop);
+        if (stop == ISA_SLEEP)
+            pace_sleep(monitor_cpu->result);
+        else if (stop == ISA_SCAN)
+            pace_end_scan(monitor_cpu->result);
         if (!goes_on)
             break;
-        if (progress->stop == ISA_SCAN)
+        if (stop == ISA_SCAN)
             wait_until_due();
-        if (--until_look == 0) {
-            until_look = PORT_STEPS_PER_LOOK;
+        if ((uint16_t)(leg_steps() - looked_at_step) >= PORT_STEPS_PER_LOOK) {
+            looked_at_step = leg_steps();
             attend_to_link();
         }
     }
@@ -314,7 +320,7 @@ static void serve(enum link_kind kind) {
     } else if (kind == LINK_SET) {
         exchange_reply(LINK_DONE, NULL);
     } else if (kind == LINK_CHECK && core) {
-        checked.crc = pages_crc(link_crc(0, state.bytes, core->cpu_size));
+        checked.crc = pages_crc(link_crc(0, (uint8_t *)monitor_cpu, core->cpu_size));
         checked.stack_spare = spare_stack();
         exchange_reply(LINK_DONE, write_checked);
     } else if (kind == LINK_FLUSH) {

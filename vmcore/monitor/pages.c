@@ -7,7 +7,10 @@ _Static_assert((int)PORT_PAGE_SIZE >= LINK_MIN_PAGE && (int)PORT_PAGE_SIZE <= LI
 _Static_assert(PORT_PAGE_COUNT <= UINT8_MAX, "a slot's number is one byte");
 
 enum {
-    CHANGE_OVERHEAD = LINK_ITEM_OVERHEAD + sizeof(struct link_changed)
+    CHANGE_OVERHEAD = LINK_ITEM_OVERHEAD + sizeof(struct link_changed),
+    NO_SLOT = UINT8_MAX,
+    TRIAL_MISSES = 3,
+    SPARED_ONE_IN = 4,
 };
 
 struct slot {
@@ -21,9 +24,14 @@ struct slot {
 static struct slot slots[PORT_PAGE_COUNT];
 static uint8_t misses;
 
-// Three ways to avoid a search: the slots last used, and the slot last found for a hash.
-static struct slot *code_slot;
-static struct slot *data_slot;
+// The slots that the latest misses filled, newest first.
+static uint8_t on_trial[TRIAL_MISSES];
+
+// Ways to avoid a search: the page last used of each kind, and the slot last found for a hash.
+static struct {
+    uint16_t page;
+    struct slot *slot;
+} recent[PAGES_KINDS];
 static uint8_t hints[PORT_PAGE_HINTS];
 
 static struct {
@@ -33,18 +41,29 @@ static struct {
     uint16_t wanted_page;
 } offer;
 
+// Each page's next use then goes through pages_find, which notes the time.
+static void forget_recent(void) {
+    recent[PAGES_CODE].page = recent[PAGES_DATA].page = LINK_NO_PAGE;
+}
+
 void pages_clear(void) {
     for (struct slot *slot = slots; slot < slots + PORT_PAGE_COUNT; slot++) {
         slot->page = LINK_NO_PAGE;
         slot->changed_end = 0;
     }
-    code_slot = data_slot = slots;
+    for (uint8_t i = 0; i < TRIAL_MISSES; i++)
+        on_trial[i] = NO_SLOT;
+    forget_recent();
     pages_settle();
 }
 
-// Points `*recent` at the page's slot. The caller has seen that it is not there already.
-static bool find(struct slot **recent, uint16_t page) {
-    uint8_t *hint = &hints[(uint8_t)(page / PORT_PAGE_SIZE + page * 5) % PORT_PAGE_HINTS];
+bool pages_is_at_hand(enum pages_kind kind, uint8_t space, uint16_t address) {
+    return recent[kind].page == link_page(space, address, PORT_PAGE_SIZE);
+}
+
+bool pages_find(enum pages_kind kind, uint8_t space, uint16_t address) {
+    uint16_t page = link_page(space, address, PORT_PAGE_SIZE);
+    uint8_t *hint = &hints[(uint8_t)(address / PORT_PAGE_SIZE + 5 * space) % PORT_PAGE_HINTS];
     struct slot *slot = &slots[*hint];
     if (slot->page != page) {
         uint8_t index = 0;
@@ -53,38 +72,24 @@ static bool find(struct slot **recent, uint16_t page) {
                 return false;
         *hint = index;
     }
-    *recent = slot;
+    slot->used = misses;
+    recent[kind].page = page;
+    recent[kind].slot = slot;
     return true;
 }
 
-static inline __attribute__((always_inline)) uint8_t *locate(struct slot **recent, uint8_t space,
-                                                             uint16_t address) {
-    uint16_t page = link_page(space, address, PORT_PAGE_SIZE);
-    if ((*recent)->page != page && !find(recent, page))
-        return NULL;
-    (*recent)->used = misses;
-    return &(*recent)->bytes[address % PORT_PAGE_SIZE];
+uint8_t pages_read(enum pages_kind kind, uint16_t address) {
+    return recent[kind].slot->bytes[address % PORT_PAGE_SIZE];
 }
 
-const uint8_t *pages_for_fetch(uint8_t space, uint16_t address) {
-    return locate(&code_slot, space, address);
-}
-
-const uint8_t *pages_for_read(uint8_t space, uint16_t address) {
-    return locate(&data_slot, space, address);
-}
-
-uint8_t *pages_for_write(uint8_t space, uint16_t address) {
-    uint8_t *byte = locate(&data_slot, space, address);
-    if (!byte)
-        return NULL;
-    struct slot *slot = data_slot;
+void pages_write(uint16_t address, uint8_t value) {
+    struct slot *slot = recent[PAGES_DATA].slot;
     uint8_t offset = address % PORT_PAGE_SIZE;
     if (slot->changed_end == 0 || offset < slot->changed_first)
         slot->changed_first = offset;
     if (offset >= slot->changed_end)
         slot->changed_end = offset + 1;
-    return byte;
+    slot->bytes[offset] = value;
 }
 
 bool pages_fill(const struct link_item *item) {
@@ -93,6 +98,7 @@ bool pages_fill(const struct link_item *item) {
         return false;
     const uint8_t *next = pages->bytes;
     const uint8_t *end = next + item->size - sizeof *pages;
+    forget_recent();
     for (uint8_t i = 0; i < pages->count; i++) {
         struct slot *slot = &slots[pages->slot + i];
         slot->page = pages->page + i * PORT_PAGE_SIZE;
@@ -104,9 +110,8 @@ bool pages_fill(const struct link_item *item) {
     return next == end;
 }
 
-// An empty slot, or else the one that has gone unused for the most misses.
-static uint8_t choose_victim(void) {
-    uint8_t victim = 0;
+static uint8_t emptiest_or_oldest(void) {
+    uint8_t oldest = 0;
     uint8_t greatest_age = 0;
     for (uint8_t index = 0; index < PORT_PAGE_COUNT; index++) {
         if (slots[index].page == LINK_NO_PAGE)
@@ -114,9 +119,23 @@ static uint8_t choose_victim(void) {
         uint8_t age = misses - slots[index].used;
         if (age >= greatest_age) {
             greatest_age = age;
-            victim = index;
+            oldest = index;
         }
     }
+    return oldest;
+}
+
+// Dropping the oldest page fails on every page of a loop that is just too large, such as printf.
+// So a new page is on trial, and is the first to go if it falls out of use at once. Some are spared
+// the trial, so that a new loop can move in.
+static uint8_t choose_victim(void) {
+    uint8_t victim = emptiest_or_oldest();
+    for (uint8_t i = 1; i < TRIAL_MISSES && slots[victim].page != LINK_NO_PAGE; i++)
+        if (on_trial[i] != NO_SLOT && slots[on_trial[i]].used != misses)
+            victim = on_trial[i];
+    for (uint8_t i = TRIAL_MISSES - 1; i > 0; i--)
+        on_trial[i] = on_trial[i - 1] == victim ? NO_SLOT : on_trial[i - 1];
+    on_trial[0] = misses % SPARED_ONE_IN ? victim : NO_SLOT;
     return victim;
 }
 

@@ -6,10 +6,21 @@
 
 void pages_clear(void);
 
-// Where a byte is, or NULL if its page is not here. Good until the next pages_fill.
-const uint8_t *pages_for_fetch(uint8_t space, uint16_t address);
-const uint8_t *pages_for_read(uint8_t space, uint16_t address);
-uint8_t *pages_for_write(uint8_t space, uint16_t address);
+// One page of each kind is at hand: the last that was found, until the next pages_fill.
+enum pages_kind {
+    PAGES_CODE,
+    PAGES_DATA,
+    PAGES_KINDS,
+};
+
+bool pages_is_at_hand(enum pages_kind kind, uint8_t space, uint16_t address);
+
+// False: the page is not on the board.
+bool pages_find(enum pages_kind kind, uint8_t space, uint16_t address);
+
+// In the page at hand.
+uint8_t pages_read(enum pages_kind kind, uint16_t address);
+void pages_write(uint16_t address, uint8_t value);
 
 // Takes a LINK_PAGES item. False: it is malformed.
 bool pages_fill(const struct link_item *item);

@@ -12,7 +12,7 @@
 #include "engine/breakpoint.h"
 
 enum {
-    // No instruction needs more requests than it takes to page in every space twice.
+    // The last steps of a leg need fewer requests than it takes to page in every space twice.
     MAX_ASKS_WHILE_PAUSING = 2 * ISA_MAX_SPACES * (UINT16_MAX + 1) / LINK_MIN_PAGE,
     SHOW_PROGRESS_FROM = 512,
 };

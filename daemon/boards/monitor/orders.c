@@ -5,9 +5,18 @@
 
 _Static_assert((int)LINK_READS == VM_READS && (int)LINK_WRITES == VM_WRITES, "copied as they are");
 
+// What it costs to join a range to the next. Most of all if the guest was lately between the two.
+static uint32_t cost_of_joining(const struct orders *orders, const struct link_range *range) {
+    for (size_t i = 0; i < ORDERS_RECENT_STARTS; i++)
+        if (orders->starts[i] > range[0].last && orders->starts[i] < range[1].first)
+            return UINT32_MAX - i;
+    return range[1].first - range[0].last;
+}
+
 // Covers the breakpoints with at most `limit` ranges, by joining neighbours. The board then also
 // stops between them, and the engine sends it on.
-static size_t cover(const struct vm_leg *leg, size_t limit, struct link_range *ranges) {
+static size_t cover(const struct orders *orders, const struct vm_leg *leg, size_t limit,
+                    struct link_range *ranges) {
     size_t count = 0;
     for (size_t i = 0; i < leg->breakpoint_count; i++) {
         uint16_t address = leg->breakpoints[i];
@@ -21,13 +30,12 @@ static size_t cover(const struct vm_leg *leg, size_t limit, struct link_range *r
         if (count <= limit)
             continue;
 
-        size_t nearest = 0;
+        size_t cheapest = 0;
         for (at = 1; at + 1 < count; at++)
-            if (ranges[at + 1].first - ranges[at].last <
-                ranges[nearest + 1].first - ranges[nearest].last)
-                nearest = at;
-        ranges[nearest + 1].first = ranges[nearest].first;
-        memmove(&ranges[nearest], &ranges[nearest + 1], (--count - nearest) * sizeof *ranges);
+            if (cost_of_joining(orders, &ranges[at]) < cost_of_joining(orders, &ranges[cheapest]))
+                cheapest = at;
+        ranges[cheapest + 1].first = ranges[cheapest].first;
+        memmove(&ranges[cheapest], &ranges[cheapest + 1], (--count - cheapest) * sizeof *ranges);
     }
     return count;
 }
@@ -47,7 +55,7 @@ static bool add_tables(struct orders *orders, const struct link_identity *identi
                        const struct vm_leg *leg, struct body *body) {
     struct link_range breaks[LINK_MAX_BODY / sizeof(struct link_range) + 1] = {0};
     struct link_watch watches[LINK_MAX_BODY / sizeof(struct link_watch)] = {0};
-    size_t break_count = cover(leg, identity->max_breaks, breaks);
+    size_t break_count = cover(orders, leg, identity->max_breaks, breaks);
     for (size_t i = 0; i < leg->watch_count; i++) {
         const struct vm_watch *watch = &leg->watches[i];
         // The engine shows the value before a read, so it must hear of writes too.
@@ -61,6 +69,10 @@ static bool add_tables(struct orders *orders, const struct link_identity *identi
 
 bool orders_add_leg(struct orders *orders, const struct link_identity *identity, struct vm *vm,
                     const struct vm_leg *leg, struct body *body) {
+    uint16_t pc = vm_view(vm)->cpu->pc;
+    if (orders->starts[0] != pc)
+        memmove(&orders->starts[1], orders->starts, sizeof orders->starts - sizeof pc);
+    orders->starts[0] = pc;
     if (!add_tables(orders, identity, leg, body))
         return false;
     if (orders->wait_us > 0 && !body_add(body, LINK_WAIT, &orders->wait_us, sizeof orders->wait_us))

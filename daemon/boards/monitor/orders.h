@@ -5,6 +5,10 @@
 #include "boards/monitor/body.h"
 #include "engine/mirror.h"
 
+enum {
+    ORDERS_RECENT_STARTS = 3
+};
+
 // A table that the board keeps from leg to leg.
 struct order_table {
     size_t size;
@@ -15,8 +19,9 @@ struct order_table {
 struct orders {
     struct order_table breaks;
     struct order_table watches;
-    uint32_t wait_us; // that the guest must let pass before its next leg
-    uint32_t steps;   // the most that the last leg may take
+    uint16_t starts[ORDERS_RECENT_STARTS]; // where the latest legs began
+    uint32_t wait_us;                      // that the guest must let pass before its next leg
+    uint32_t steps;                        // the most that the last leg may take
 };
 
 // Adds what is new for this leg, which has no more watches than the board takes. False: not all of

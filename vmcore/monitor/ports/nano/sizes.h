@@ -4,10 +4,10 @@
 
 enum {
     PORT_PAGE_SIZE = 32,
-    PORT_PAGE_COUNT = 34,
+    PORT_PAGE_COUNT = 35,
     PORT_PAGE_HINTS = 32,
     PORT_MAX_BODY = 134, // four pages
-    PORT_MAX_OUTPUT = 40,
+    PORT_MAX_OUTPUT = 32,
     PORT_MAX_INPUT = 16,
     PORT_MAX_BREAKS = 6,
     PORT_MAX_WATCHES = 4,
