@@ -213,7 +213,10 @@ void connection_close(struct connection *connection, enum transport_close code,
     connection->close_reason = reason;
     regulate_reading(connection);
     lws_callback_on_writable(connection->wsi);
-    lws_set_timeout(connection->wsi, PENDING_TIMEOUT_USER_OK, CLOSING_SECONDS);
+    bool owes_something = connection->phase >= CONNECTION_ANSWERING;
+    lws_set_timeout(connection->wsi, PENDING_TIMEOUT_USER_OK,
+                    owes_something || lws_partial_buffered(connection->wsi) ? CLOSING_SECONDS
+                                                                            : LWS_TO_KILL_ASYNC);
     lws_cancel_service(connection->transport->context);
 }
 
@@ -224,10 +227,11 @@ static bool write_first(struct connection *connection, enum lws_write_protocol k
     return written;
 }
 
+// libwebsockets does not report an empty pong, so the ping carries a byte.
 static bool write_ping(struct connection *connection) {
-    uint8_t empty[LWS_PRE + 1];
+    uint8_t padded[LWS_PRE + 1] = {0};
     connection->ping_due = false;
-    return lws_write(connection->wsi, empty + LWS_PRE, 0, LWS_WRITE_PING) >= 0;
+    return lws_write(connection->wsi, padded + LWS_PRE, 1, LWS_WRITE_PING) >= 0;
 }
 
 static int write_response(struct connection *connection) {
