@@ -157,6 +157,15 @@ test('disassembly can start before an address', async () => {
   assert.equal((await vm('vm.disassemble', { address: 0xffff })).instructions.length, 1);
 });
 
+test('disassembly falls into step at a label that follows data', async () => {
+  const vm = await client.load('cflea', source('a.asm', ' DB 0\nstart CLR\n SJMP *\n'));
+  const { instructions } = await vm('vm.disassemble', { address: 0, count: 3 });
+  assert.deepEqual(
+    instructions.map(({ address }) => address),
+    [0, 1, 2],
+  );
+});
+
 test('a ladder program steps by scans, with its signals recorded', async () => {
   const vm = await client.load('ladder', file(join(ROOT, 'examples/ladder/motor.ld')));
   await vm('vars.record', { names: ['Xstart', 'Ymotor'] });

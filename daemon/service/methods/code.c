@@ -108,6 +108,22 @@ static json_t *describe_instruction(const struct vm *vm, const struct isa_view *
     return entry;
 }
 
+// Data before code may decode into an instruction that runs over a place where one is known to
+// start.
+static uint32_t address_after(const struct vm *vm, uint32_t address, uint32_t size) {
+    const struct isa_view *view = vm_view(vm);
+    for (uint32_t at = address + 1; at < address + size; at++) {
+        const struct program_line *line = program_line_at(vm_program(vm), at);
+        if (at == view->cpu->pc || isa_label(view, at) || (line && line->address == at))
+            return at;
+    }
+    return address + size;
+}
+
+static uint32_t skip_instruction(const struct vm *vm, uint32_t address) {
+    return address_after(vm, address, decode(vm, vm_view(vm), address).size);
+}
+
 // Instructions differ in length, so this looks for the farthest start that decodes into `address`.
 // Decoding soon falls into step with the real code.
 static uint32_t start_before(const struct vm *vm, uint32_t address, uint32_t count) {
@@ -122,11 +138,11 @@ static uint32_t start_before(const struct vm *vm, uint32_t address, uint32_t cou
         uint32_t found = 0;
         uint32_t at = start;
         for (; at < address; found++)
-            at += decode(vm, vm_view(vm), at).size;
+            at = skip_instruction(vm, at);
         if (at != address)
             continue;
         for (; found > count; found--)
-            start += decode(vm, vm_view(vm), start).size;
+            start = skip_instruction(vm, start);
         return start;
     }
     return address;
@@ -145,7 +161,7 @@ static void disassemble(struct call *call) {
     while (at < end && (at < address || left-- > 0)) {
         struct isa_instruction instruction = decode(call->vm, view, at);
         json_array_append_new(instructions, describe_instruction(call->vm, view, at, &instruction));
-        at += instruction.size;
+        at = address_after(call->vm, at, instruction.size);
     }
     call_reply(call, json_pack("{so}", "instructions", instructions));
 }
