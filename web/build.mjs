@@ -41,6 +41,25 @@ function licences(inputs) {
   });
 }
 
+/**
+ * xterm.js has no option for a Content-Security-Policy. This gives its style elements the nonce,
+ * and sets its style attributes in the way that the policy allows.
+ * @type {import('esbuild').Plugin}
+ */
+const xtermWithinPolicy = {
+  name: 'xterm-within-policy',
+  setup(bundler) {
+    const nonce = JSON.stringify(join(ROOT, 'web/src/ui/nonce.ts'));
+    bundler.onLoad({ filter: /xterm\.mjs$/ }, ({ path }) => ({
+      contents:
+        readFileSync(path, 'utf8')
+          .replace(/[\w.]+\.createElement\("style"\)/g, 'Object.assign($&,{nonce:STYLE_NONCE})')
+          .replaceAll('.setAttribute("style",', '.style.cssText=(') +
+        `\nimport { STYLE_NONCE } from ${nonce};`,
+    }));
+  },
+};
+
 /** @type {import('esbuild').BuildOptions} */
 const common = { absWorkingDir: ROOT, bundle: true, format: 'esm', target: 'es2022' };
 
@@ -57,6 +76,7 @@ const { metafile } = await build({
   define: { EXAMPLES: JSON.stringify(examples()) },
   banner: { js: '/* The licences of the libraries in this file are in licences.json. */' },
   legalComments: 'none',
+  plugins: [xtermWithinPolicy],
   minify: true,
   metafile: true,
 });

@@ -13,7 +13,7 @@ declare const EXAMPLES: Example[];
 const BUNDLED = EXAMPLES;
 
 /** Examples with these names come first, in this order. */
-const OPENERS = ['tour', 'hello'];
+const OPENERS = ['tour', 'hello', 'motor'];
 
 function rank({ name }: Example): number {
   const index = OPENERS.indexOf(stem(name));
@@ -24,13 +24,16 @@ export function exampleId({ folder, name }: Example): string {
   return `${folder}/${name}`;
 }
 
+/** Those in a compiled language come before those in assembly. */
 export function examplesFor({ languages }: Session, isa: string): Example[] {
+  const isAssembly = ({ name }: Example): number =>
+    Number(languageOf(languages, isa, name)?.has_mnemonics);
   const folders = [isa, ...languagesFor(languages, isa).map(({ name }) => name)];
   return BUNDLED.filter(
     ({ folder, name }) =>
       folders.includes(folder) &&
       languageOf(languages, isa, name)?.extensions.some((ending) => name.endsWith(ending)),
-  ).sort((one, other) => rank(one) - rank(other));
+  ).sort((one, other) => isAssembly(one) - isAssembly(other) || rank(one) - rank(other));
 }
 
 export function exampleProject(isa: string, example: Example): Project {

@@ -42,16 +42,17 @@ export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNod
     anchor,
   ]);
   const { segments } = debuggee.program.value;
-  // Empty memory before a program decodes as instructions, but only distracts.
-  const rows = (query.value?.instructions ?? []).filter(
-    ({ address: at }) =>
-      at >= anchor || segments.some((one) => at >= one.address && at < one.address + one.size),
-  );
+  const inProgram = (at: number): boolean =>
+    segments.some((one) => at >= one.address && at < one.address + one.size);
+  // Empty memory around a program decodes as instructions, but only distracts.
+  const decoded = query.value?.instructions ?? [];
+  const rows = inProgram(anchor) ? decoded.filter((row) => inProgram(row.address)) : decoded;
   const focus = sought ?? pc;
 
   useLayoutEffect(() => setSought(undefined), [pc]);
   useLayoutEffect(() => {
-    if (!rows.slice(0, -LOOK_AHEAD).some((row) => row.address === focus)) setAnchor(focus);
+    const listed = decoded.slice(0, -LOOK_AHEAD).some((row) => row.address === focus);
+    if (!listed || inProgram(focus) !== inProgram(anchor)) setAnchor(focus);
     if (list.current) keepInView(list.current);
   }, [focus, rows[0]?.address]);
 

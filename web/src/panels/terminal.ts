@@ -3,45 +3,12 @@ import { FitAddon } from '@xterm/addon-fit';
 import { type ITheme, Terminal } from '@xterm/xterm';
 
 import type { Transcript } from '../bench/transcript.ts';
-import { STYLE_NONCE } from '../ui/nonce.ts';
 import { theme } from '../ui/theme.ts';
 
 const SCROLLBACK_LINES = 2000;
 const REST_MS = 40;
 const MIN_CONTRAST = 4.5;
 const FULL_RESET = '\x1bc';
-
-/**
- * xterm.js knows nothing of a Content-Security-Policy. Made here, its style elements have the
- * nonce, and its style attributes are set in the way that the policy allows.
- */
-function createElement(tag: string): HTMLElement {
-  const element = Document.prototype.createElement.call(document, tag);
-  if (tag === 'style') element.nonce = STYLE_NONCE;
-  element.setAttribute = (name, value) => {
-    if (name === 'style') element.style.cssText = value;
-    else Element.prototype.setAttribute.call(element, name, value);
-  };
-  return element;
-}
-
-const compliantDocument = new Proxy(document, {
-  get(target, name): unknown {
-    if (name === 'createElement') return createElement;
-    const member: unknown = Reflect.get(target, name);
-    return typeof member === 'function' ? member.bind(target) : member;
-  },
-});
-
-/** While it opens, xterm.js 6.0 makes one style element without asking `documentOverride`. */
-function openCompliantly(terminal: Terminal, host: HTMLElement): void {
-  Object.assign(document, { createElement });
-  try {
-    terminal.open(host);
-  } finally {
-    Reflect.deleteProperty(document, 'createElement');
-  }
-}
 
 function colours(style: CSSStyleDeclaration): ITheme {
   return {
@@ -90,7 +57,6 @@ export function openTerminal(
 ): () => void {
   const style = getComputedStyle(host);
   const terminal = new Terminal({
-    documentOverride: compliantDocument,
     convertEol: true,
     cursorInactiveStyle: 'none',
     fontFamily: style.fontFamily,
@@ -105,7 +71,7 @@ export function openTerminal(
   });
   const fit = new FitAddon();
   terminal.loadAddon(fit);
-  openCompliantly(terminal, host);
+  terminal.open(host);
   fit.fit();
 
   // Tab, the function keys and copying stay the page's.

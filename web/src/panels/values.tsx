@@ -12,6 +12,8 @@ import { assign, numberFrom, useStillInspection } from './inspect.ts';
 
 const CHILDREN_AT_FIRST = 64;
 const MAX_CHILDREN = 1024;
+/** A struct or an array this small starts unfolded. */
+const FEW_MEMBERS = 4;
 
 interface RowProps {
   debuggee: Debuggee;
@@ -43,7 +45,7 @@ function Children({ debuggee, value }: Pick<RowProps, 'debuggee' | 'value'>): VN
 }
 
 export function ValueRow({ debuggee, value, earlier, tools }: RowProps): VNode {
-  const [open, setOpen] = useState(false);
+  const [open, setOpen] = useState(value.text.startsWith('{') && value.children <= FEW_MEMBERS);
   const edit = async (text: string): Promise<void> =>
     assign(debuggee, value.expression, await numberFrom(debuggee, text));
   return (
@@ -57,7 +59,7 @@ export function ValueRow({ debuggee, value, earlier, tools }: RowProps): VNode {
         ) : (
           <span class="name">{value.name}</span>
         )}
-        <span class="reading" title={value.text}>
+        <span class="reading" title={`${value.type} ${value.text}`}>
           <Editable
             label={value.name}
             text={value.text}
@@ -65,9 +67,7 @@ export function ValueRow({ debuggee, value, earlier, tools }: RowProps): VNode {
             changed={earlier && earlier.text !== value.text}
             onEdit={value.assignable && debuggee.controllable ? edit : undefined}
           />
-        </span>
-        <span class="type" title={value.type}>
-          {value.type}
+          <span class="type">{value.type}</span>
         </span>
         {tools}
       </div>
@@ -88,7 +88,7 @@ export function Values({ debuggee, values = [], earlier = [] }: ListProps): VNod
     <ul class="values">
       {values.map((value) => (
         <ValueRow
-          key={value.name}
+          key={`${value.type} ${value.name}`}
           debuggee={debuggee}
           value={value}
           earlier={before.get(value.name)}

@@ -90,7 +90,7 @@ export function Variables({ bench, debuggee }: PanelProps): VNode {
             <Values debuggee={debuggee} values={value} earlier={previous} />
           </div>
         ))}
-        {scopes.length === 0 && <Empty>No variables here.</Empty>}
+        {scopes.length === 0 && <Empty>Variables show here as you step.</Empty>}
       </div>
       <Watches bench={bench} debuggee={debuggee} />
     </div>
