@@ -6,6 +6,8 @@ import { after } from 'node:test';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 
+import { startDaemon } from './daemon.mjs';
+
 const PATIENCE_MS = 30_000;
 const LAPTOP = { width: 1366, height: 768 };
 
@@ -21,6 +23,12 @@ export function findProgram(name) {
 let browser;
 after(async () => (await browser)?.close());
 
+// Starts a daemon for one test. Its visitors leave first, or they would complain of its end.
+export function serve(t, options) {
+  t.after(async () => Promise.all(((await browser)?.contexts() ?? []).map((one) => one.close())));
+  return startDaemon(t, options);
+}
+
 // Opens an address as a new visitor, with storage of its own. The test fails if the browser's
 // console gets anything that `expected` does not match.
 export async function visit(t, url, { expected, ...options } = {}) {
@@ -29,7 +37,10 @@ export async function visit(t, url, { expected, ...options } = {}) {
   context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
   const complaints = [];
-  page.on('console', (message) => expected?.test(message.text()) || complaints.push(message.text()));
+  page.on(
+    'console',
+    (message) => expected?.test(message.text()) || complaints.push(message.text()),
+  );
   page.on('pageerror', (error) => complaints.push(error.stack));
   t.after(async () => {
     await context.close();
@@ -95,11 +106,15 @@ export class Screen {
     await this.page.keyboard.press('Enter');
   }
 
-  // Opens files through the picker, and waits until they are loaded.
-  async open(name, contents) {
+  async pick(name, contents) {
     const chooser = this.page.waitForEvent('filechooser');
     await this.menu('File', 'Open files');
     await (await chooser).setFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(contents) });
+  }
+
+  // Picks a program, and waits until it is loaded.
+  async open(name, contents) {
+    await this.pick(name, contents);
     await this.role('tab', name).waitFor();
     await this.says('Ready');
   }
@@ -123,7 +138,11 @@ export class Screen {
     await this.editor.press('Control+Alt+g');
     await this.page.keyboard.insertText(String(line));
     await this.page.keyboard.press('Enter');
-    await this.page.locator('.cm-lineNumbers').getByText(String(line), { exact: true }).first().click(options);
+    await this.page
+      .locator('.cm-lineNumbers')
+      .getByText(String(line), { exact: true })
+      .first()
+      .click(options);
   }
 
   async setBreakpoint(line) {
@@ -132,7 +151,10 @@ export class Screen {
   }
 
   reaches(step) {
-    return this.sees(new RegExp(`Step ${step.toLocaleString('en-GB')}$`), this.page.locator('.steps'));
+    return this.sees(
+      new RegExp(`Step ${step.toLocaleString('en-GB')}$`),
+      this.page.locator('.steps'),
+    );
   }
 
   // Fails on anything that axe-core rates serious or critical.
@@ -143,7 +165,9 @@ export class Screen {
     );
     const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
     assert.deepEqual(
-      serious.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`)),
+      serious.flatMap(({ id, nodes }) =>
+        nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
+      ),
       [],
     );
   }
