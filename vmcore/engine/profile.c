@@ -276,7 +276,7 @@ static uint32_t line_number(const struct vm *vm, uint16_t address) {
 }
 
 static void write_file(const struct vm *vm, const char *key, uint16_t address, struct buffer *out) {
-    const struct program_line *row = program_line_at(vm->program, address);
+    const struct program_line *row = vm->program ? program_line_at(vm->program, address) : NULL;
     buffer_append_text(out, key);
     append_name(out, row ? vm->program->sources[row->source].name : "???");
 }
