@@ -42,12 +42,13 @@ static unsigned digit_of(int c) {
 }
 
 static int scan_number(struct scanner *scanner, char letter, int *result) {
-    unsigned base = letter == 'o' ? 8 : letter == 'b' ? 2 : letter == 'x' || letter == 'X' ? 16 : 10;
+    int is_hexadecimal = letter == 'x' || letter == 'X';
+    unsigned base = is_hexadecimal ? 16 : letter == 'o' ? 8 : letter == 'b' ? 2 : 10;
     int negative = peek(scanner) == '-';
     if (negative || peek(scanner) == '+')
         take(scanner);
     int found = peek(scanner) == '0';
-    if (found && (letter == 'i' || base == 16)) {
+    if (found && (letter == 'i' || is_hexadecimal)) {
         take(scanner);
         base = letter == 'i' ? 8 : 16;
         if (peek(scanner) == 'x' || peek(scanner) == 'X') {
