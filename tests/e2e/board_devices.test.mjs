@@ -88,12 +88,24 @@ test('ladder programs reach the ADC, PWM, EEPROM, I2C and SPI', needsFirmware, a
 });
 
 test('C-FLEA ports are pins of the Nano', needsFirmware, async (t) => {
-  const text = ' ORG $1000\n LDB #$01\n OUT 5\n LDB #$21\n OUT 1\n IN 3\nend SJMP end\n';
+  const text = ' ORG $1000\n LDB #$01\n OUT 5\n LDB #$A1\n OUT 1\n IN 1\nend SJMP end\n';
   const { board, vm } = await loadOn(t, 'nano', 'cflea', 'ports.asm', text);
-  await board.command('pin 4 1');
-  assert.equal((await vm('vm.run', { wait: true })).exit_code, 0x10);
+  await board.command('pin 8 0');
+  assert.equal((await vm('vm.run', { wait: true })).exit_code, 0xa0);
   await board.child.printed(/^pin 13 1$/m);
   assert.doesNotMatch(board.child.log, /^pin 8 /m);
+
+  await board.command('pin 8 1');
+  await vm('vm.set_registers', { registers: { pc: 0x1008 } });
+  assert.equal((await vm('vm.run', { wait: true })).exit_code, 0xa1);
+});
+
+test("a delay in DVM's library takes real time on a board", async (t) => {
+  const text = ' ORG $1000\n LDI #$2000\n LIB 0\n LD #300\n PUSHA\n LIB $50\nend SJMP end\n';
+  const { vm } = await loadOn(t, 'host', 'cflea', 'delay.asm', text);
+  const start = performance.now();
+  assert.equal((await vm('vm.run', { wait: true })).time_us, 300000);
+  assert.ok(performance.now() - start >= 300);
 });
 
 test('C-FLEA ports are pins of the micro:bit', needsFirmware, async (t) => {

@@ -41,6 +41,7 @@ enum {
 
 static const ISA_ROM uint8_t free_pins[PORT_COUNT] = {0x3F, 0x3F, 0xFC};
 static uint8_t input_masks[PORT_COUNT];
+static uint8_t unwired_bits[PORT_COUNT]; // a port has six pins, and keeps the rest as a latch does
 static uint8_t spi_answer;
 
 static void drive_pins(uint8_t port, uint8_t mask, uint8_t levels) {
@@ -53,6 +54,7 @@ static void drive_port(uint16_t number, uint8_t value) {
     if (number >= FIRST_PORT && number < FIRST_PORT + PORT_COUNT) {
         uint8_t port = number - FIRST_PORT;
         drive_pins(port, free_pins[port] & ~input_masks[port], value);
+        unwired_bits[port] = value & ~free_pins[port];
     } else if (number >= FIRST_MASK && number < FIRST_MASK + PORT_COUNT) {
         uint8_t port = number - FIRST_MASK;
         input_masks[port] = value & free_pins[port];
@@ -236,7 +238,8 @@ bool devices_sense(enum isa_device device, uint16_t channel, uint16_t *value) {
     case ISA_PORT:
         if (channel < FIRST_PORT || channel >= FIRST_PORT + PORT_COUNT)
             return false;
-        *value = GPIO[channel - FIRST_PORT].in & free_pins[channel - FIRST_PORT];
+        port = channel - FIRST_PORT;
+        *value = (GPIO[port].in & free_pins[port]) | unwired_bits[port];
         return true;
     case ISA_PIN:
         mask = find_pin(channel, &port);
@@ -284,6 +287,6 @@ void devices_release(void) {
     for (uint8_t port = 0; port < PORT_COUNT; port++) {
         GPIO[port].out = 0;
         GPIO[port].direction = 0;
-        input_masks[port] = 0;
+        input_masks[port] = unwired_bits[port] = 0;
     }
 }
