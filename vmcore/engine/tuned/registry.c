@@ -1,5 +1,5 @@
-#include "engine/tuned.h"
+#include "engine/tuned/loops.h"
 
 const struct tuned_loop *const tuned_registry[] = {
-    NULL,
+    &tuned_cflea, &tuned_cm, &tuned_uvm, &tuned_uvm2, &tuned_nibble, &tuned_ladder, NULL,
 };

@@ -2,11 +2,9 @@
 
 enum {
     CONSOLE_PORT = 0,
-    // A longer table is left to the host, so that no step of the core takes long.
-    QUICK_SWITCH_ENTRIES = 256,
 };
 
-static const ISA_ROM uint8_t forms[256] = {
+const ISA_ROM uint8_t cflea_forms[256] = {
 #define X(mnemonic, opcode, form, flow, help) [opcode] = CFLEA_##form,
     CFLEA_OPCODES(X)
 #undef X
@@ -53,7 +51,7 @@ static enum isa_stop execute_with_mode(struct cflea_cpu *cpu, struct isa_bus *bu
                                        uint16_t operand) {
     uint8_t operation = cflea_operation(opcode);
     uint8_t mode = opcode & CFLEA_MODE_MASK;
-    enum cflea_form form = forms[operation];
+    enum cflea_form form = cflea_forms[operation];
     if (!cflea_allows(form, mode))
         return isa_fault(&cpu->cpu, CFLEA_BAD_MODE, opcode);
 
@@ -176,7 +174,7 @@ static enum isa_stop execute(struct cflea_cpu *cpu, struct isa_bus *bus, uint16_
     case CFLEA_JNZ:
     case CFLEA_SJNZ: cpu->cpu.pc = cpu->acc ? operand : cpu->cpu.pc; break;
     case CFLEA_IJMP: return jump(cpu, start, cpu->acc);
-    case CFLEA_SWITCH: return cflea_switch(cpu, bus, QUICK_SWITCH_ENTRIES);
+    case CFLEA_SWITCH: return cflea_switch(cpu, bus, CFLEA_QUICK_SWITCH_ENTRIES);
     case CFLEA_CALL: return call(cpu, bus, operand);
     case CFLEA_RET:
         cpu->cpu.pc = cflea_read_word(bus, cpu->sp);
@@ -215,7 +213,7 @@ static enum isa_stop step(struct isa_cpu *common, struct isa_bus *bus) {
     struct cflea_cpu *cpu = (struct cflea_cpu *)common;
     uint16_t start = common->pc;
     uint8_t opcode = bus->fetch(bus, common->code_space, start);
-    enum cflea_form form = forms[cflea_operation(opcode)];
+    enum cflea_form form = cflea_forms[cflea_operation(opcode)];
     uint8_t size = cflea_operand_size(form, opcode);
 
     uint16_t operand = 0;

@@ -60,7 +60,12 @@ struct cflea_cpu {
 enum {
     CFLEA_CALL_SIZE = 3,
     CFLEA_NO_INPUT = -1,
+    // A longer table is left to the host, so that no step of the core takes long.
+    CFLEA_QUICK_SWITCH_ENTRIES = 256,
 };
+
+// Each operation's `enum cflea_form`.
+extern const ISA_ROM uint8_t cflea_forms[256];
 
 // The jump that halts is not counted, so ISA_HALT may come with no step done.
 isa_run_fn cflea_run;

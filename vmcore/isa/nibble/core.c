@@ -293,6 +293,7 @@ static enum isa_stop execute(struct step *step, uint8_t opcode, uint32_t a, uint
 #define X(name, result) \
     case NIBBLE_##name: return push(step, result);
         NIBBLE_UNARY(X)
+        NIBBLE_FLOAT_BINARY(X)
         NIBBLE_BINARY(X)
 #undef X
     case NIBBLE_DIV:

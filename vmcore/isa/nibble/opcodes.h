@@ -89,11 +89,13 @@
     X(FLAG, a ? UINT32_MAX : 0)                                                                    \
     X(NFLAG, a ? 0 : UINT32_MAX)
 
-#define NIBBLE_BINARY(X)                                                                           \
+#define NIBBLE_FLOAT_BINARY(X)                                                                     \
     X(FADD, nibble_float_add(a, b))                                                                \
     X(FSUB, nibble_float_add(a, b ^ NIBBLE_SIGN))                                                  \
     X(FMUL, nibble_float_multiply(a, b))                                                           \
-    X(FDIV, nibble_float_divide(a, b))                                                             \
+    X(FDIV, nibble_float_divide(a, b))
+
+#define NIBBLE_BINARY(X)                                                                           \
     X(ADD, a + b)                                                                                  \
     X(SUB, a - b)                                                                                  \
     X(MUL, a * b)                                                                                  \

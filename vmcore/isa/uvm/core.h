@@ -72,6 +72,12 @@ static inline void uvm_put(struct uvm_cpu *cpu, uint8_t n, uint8_t value) {
         cpu->r[n] = value;
 }
 
+static inline bool uvm2_is_port(uint16_t address) {
+    return (address >= UVM2_CONSOLE_STATUS && address <= UVM2_CONSOLE_DATA) ||
+           (address >= UVM2_TIMER_CONTROL && address <= UVM2_TIMER_LOW) ||
+           (address >= UVM2_DISK_STATUS && address <= UVM2_DISK_POSITION_LOW);
+}
+
 // Where an LDA or STA points, before it wraps.
 static inline uint32_t uvm_data_address(const struct uvm_cpu *cpu, uint16_t word) {
     uint8_t base = uvm_opcode_of(word) == UVM_LDA ? uvm_x(word) : uvm_d(word);

@@ -19,12 +19,6 @@ enum disk_status {
     RESET = 0x10,
 };
 
-static bool is_port(uint16_t address) {
-    return (address >= UVM2_CONSOLE_STATUS && address <= UVM2_CONSOLE_DATA) ||
-           (address >= UVM2_TIMER_CONTROL && address <= UVM2_TIMER_LOW) ||
-           (address >= UVM2_DISK_STATUS && address <= UVM2_DISK_POSITION_LOW);
-}
-
 static void seek(struct uvm2_cpu *cpu, uint8_t block, uint16_t position) {
     if (block >= UVM2_BLOCK_COUNT || position >= UVM2_BLOCK_SIZE)
         cpu->disk_failed = true;
@@ -144,7 +138,7 @@ static enum isa_stop step(struct isa_cpu *common, struct isa_bus *bus) {
     case UVM2_BIT: stop = combine(cpu, word); break;
     case UVM_LDA:
     case UVM_STA:
-        if (!is_port((uint16_t)uvm_data_address(cpu, word)))
+        if (!uvm2_is_port((uint16_t)uvm_data_address(cpu, word)))
             return uvm_execute(cpu, bus, word);
         stop = use_port((struct uvm2_cpu *)cpu, bus, word);
         break;

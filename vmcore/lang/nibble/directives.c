@@ -126,6 +126,7 @@ static bool evaluate(struct forth_word *word, int *budget, uint32_t *value) {
             return false;                                               \
         *value = result;                                                \
         return true;
+        NIBBLE_FLOAT_BINARY(X)
         NIBBLE_BINARY(X)
 #undef X
 #define X(name, result)                  \
