@@ -11,11 +11,11 @@ enum {
 
 // A row of the usual table is the sum of the rows of its bits. An ATmega has no RAM for the table,
 // and is four times slower at shifting.
-#define CRC_ROWS(X)                                                                      \
-    X(0, 0x77073096)                                                                     \
-    X(1, 0xEE0E612C)                                                                     \
-    X(2, 0x076DC419) X(3, 0x0EDB8832) X(4, 0x1DB71064) X(5, 0x3B6E20C8) X(6, 0x76DC4190) \
-        X(7, 0xEDB88320)
+// clang-format off
+#define CRC_ROWS(X)                                                     \
+    X(0, 0x77073096) X(1, 0xEE0E612C) X(2, 0x076DC419) X(3, 0x0EDB8832) \
+    X(4, 0x1DB71064) X(5, 0x3B6E20C8) X(6, 0x76DC4190) X(7, 0xEDB88320)
+// clang-format on
 
 uint32_t link_crc(uint32_t crc, const uint8_t *data, size_t size) {
     crc = ~crc;

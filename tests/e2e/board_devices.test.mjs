@@ -79,8 +79,8 @@ test('ladder programs reach the ADC, PWM, EEPROM, I2C and SPI', needsFirmware, a
   await board.command('adc 3 2500');
   await board.command('i2c 8 99');
   assert.deepEqual(await results(), [511, 0xf0, 0xff, 99]);
-  for (const line of [/^i2c 7 77$/m, /^spi 15$/m, /^pwm 9 25 2000$/m, /^pwm 3 75 977$/m])
-    await board.child.printed(line);
+  const pulses = [/^pwm 9 2[4-6] (19[89]|20[0-2])\d$/m, /^pwm 3 7[4-6] 9[6-8]\d$/m];
+  for (const line of [/^i2c 7 77$/m, /^spi 15$/m, ...pulses]) await board.child.printed(line);
 
   // A reset clears the guest's latches, so this can only have come from the chip.
   await vm('vm.reset');

@@ -18,7 +18,7 @@ enum {
 
     // A pin that changes faster than this is printed as its duty and frequency.
     FAST_CYCLES = 16000000 / 200,
-    DUTY_TOLERANCE = 1,
+    TOLERANCE_PERCENT = 1,
 };
 
 struct pin {
@@ -28,6 +28,7 @@ struct pin {
     avr_cycle_count_t fell;
     bool printed_level;
     int printed_duty; // -1 while it is not pulsing
+    int printed_hertz;
 };
 
 static avr_t *chip;
@@ -57,13 +58,16 @@ static avr_cycle_count_t on_pin_steady(avr_t *avr, avr_cycle_count_t when, void 
     return 0;
 }
 
+// Edges fall between instructions, so even a steady signal varies a little.
 static void print_duty(struct pin *pin, avr_cycle_count_t period) {
     int duty = ((pin->fell - pin->rose) * 100 + period / 2) / period;
-    if (pin->printed_duty >= 0 && abs(duty - pin->printed_duty) <= DUTY_TOLERANCE)
+    int hertz = (chip->frequency + period / 2) / period;
+    if (pin->printed_duty >= 0 && abs(duty - pin->printed_duty) <= TOLERANCE_PERCENT &&
+        abs(hertz - pin->printed_hertz) * 100 <= TOLERANCE_PERCENT * hertz)
         return;
     pin->printed_duty = duty;
-    printf("pwm %d %d %d\n", (int)(pin - pins), duty,
-           (int)((chip->frequency + period / 2) / period));
+    pin->printed_hertz = hertz;
+    printf("pwm %d %d %d\n", (int)(pin - pins), duty, hertz);
 }
 
 static void on_pin(avr_irq_t *irq, uint32_t value, void *context) {

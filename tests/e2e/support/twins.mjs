@@ -2,10 +2,7 @@
 import assert from 'node:assert/strict';
 
 // What may differ: the VM's name, and how far its history reaches.
-function comparable(result) {
-  const { vm: _vm, first_step: _first, last_step: _last, ...rest } = result ?? {};
-  return rest;
-}
+const comparable = (result) => ({ ...result, vm: '', first_step: 0, last_step: 0 });
 
 // Gives a function that calls a method on both and gives the board's answer. `real` is the VM on the
 // board alone. `agree` compares the consoles and all of memory. With a test's context `t`, the board
