@@ -42,15 +42,17 @@ bool folders_claim_state(const char *given, char path[PATH_MAX]) {
     make_folders(chosen);
     int folder = -1;
     if ((mkdir(chosen, S_IRWXU) != 0 && errno != EEXIST) || !realpath(chosen, path) ||
-        (folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0) {
+        access(path, W_OK) != 0 || (folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0) {
         log_error("cannot use %s as the state directory: %s", chosen, strerror(errno));
         return false;
     }
-    if (flock(folder, LOCK_EX | LOCK_NB) != 0) {
+    if (flock(folder, LOCK_EX | LOCK_NB) == 0)
+        return true;
+    if (errno == EWOULDBLOCK)
         log_error("another moted is using %s; stop it, or choose another --state", path);
-        return false;
-    }
-    return true;
+    else
+        log_error("cannot lock the state directory %s: %s", path, strerror(errno));
+    return false;
 }
 
 static bool holds_admin_token(const struct service *service, const char *path) {
@@ -85,6 +87,19 @@ bool folders_provide_admin_token(struct service *service) {
     return written;
 }
 
+static bool holds_web_client(const char *folder) {
+    char page[PATH_MAX];
+    snprintf(page, sizeof page, "%s/index.html", folder);
+    return access(page, R_OK) == 0;
+}
+
+bool folders_check_web(const char *given) {
+    if (holds_web_client(given))
+        return true;
+    log_error("cannot read the web client's index.html in %s: %s", given, strerror(errno));
+    return false;
+}
+
 bool folders_find_web(char path[PATH_MAX]) {
     static const char *const places[] = {"web", "../share/mote/web"};
     char program[PATH_MAX];
@@ -93,7 +108,7 @@ bool folders_find_web(char path[PATH_MAX]) {
     const char *folder = dirname(program);
     for (size_t i = 0; i < COUNT_OF(places); i++) {
         snprintf(path, PATH_MAX, "%s/%s", folder, places[i]);
-        if (access(path, R_OK) == 0)
+        if (holds_web_client(path))
             return true;
     }
     return false;

@@ -13,6 +13,9 @@ bool folders_claim_state(const char *given, char path[PATH_MAX]);
 // Writes a new admin.token unless the one that is there still works. On failure, logs why.
 bool folders_provide_admin_token(struct service *service);
 
+// Whether the folder of --web holds a web client. If not, logs why.
+bool folders_check_web(const char *given);
+
 // Looks beside the program, and where `cmake --install` puts the web client. False if it is in
 // neither place.
 bool folders_find_web(char path[PATH_MAX]);

@@ -22,6 +22,7 @@ struct daemon {
     struct config config;
     struct service service;
     struct transport *transport;
+    union address address;
     char state_folder[PATH_MAX];
 
     uv_signal_t signals[COUNT_OF(handled_signals)];
@@ -68,37 +69,52 @@ static bool choose_address(const struct daemon *daemon, union address *address) 
     return false;
 }
 
-// Gives the listening socket and its real address, or -1.
-static int open_socket(const struct daemon *daemon, union address *address) {
-    int socket = systemd_socket();
-    if (socket < 0 && !choose_address(daemon, address))
+// Gives the listening socket, or -1, and notes its real address.
+static int open_socket(struct daemon *daemon) {
+    union address *address = &daemon->address;
+    int socket;
+    if (!systemd_take_socket(&socket) || (socket < 0 && !choose_address(daemon, address)))
         return -1;
     if (socket < 0 && (socket = listener_bind(address)) < 0) {
         char text[ADDRESS_TEXT_SIZE];
         const char *cause = strerror(errno);
         address_format(address, text);
-        log_error("cannot listen on %s: %s; choose another address with --listen", text, cause);
+        log_error("cannot listen on %s: %s; choose another with --listen, or 'listen' in the "
+                  "configuration",
+                  text, cause);
         return -1;
     }
-    if (getsockname(socket, &address->any, &(socklen_t){sizeof *address}) != 0 ||
-        (address->any.sa_family != AF_INET && address->any.sa_family != AF_INET6)) {
-        log_error("the socket that was handed over is not a TCP socket");
-        return -1;
-    }
+    getsockname(socket, &address->any, &(socklen_t){sizeof *address});
     return is_safe(&daemon->config, address) ? socket : -1;
 }
 
-static void reload(struct daemon *daemon) {
-    struct config fresh;
-    if (!load_config(daemon, &fresh)) {
-        log_warning("the configuration stays as it was");
-        return;
+static bool can_change_to(const struct daemon *daemon, const struct config *fresh) {
+    if (!fresh->tls_certificate == !daemon->config.tls_certificate)
+        return is_safe(fresh, &daemon->address);
+    log_error("turning TLS on or off needs a restart");
+    return false;
+}
+
+static void warn_of_fixed_settings(const struct config *old, const struct config *fresh) {
+    static const char *const keys[] = {"listen", "workers", "ping_seconds"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        const json_t *before = json_object_get(old->root, keys[i]);
+        const json_t *after = json_object_get(fresh->root, keys[i]);
+        if (before != after && !json_equal(before, after))
+            log_warning("the change to '%s' needs a restart", keys[i]);
     }
-    if (!fresh.tls_certificate != !daemon->config.tls_certificate) {
-        log_warning("turning TLS on or off needs a restart; the configuration stays as it was");
+    if (fresh->max_connections > old->max_connections)
+        log_warning("raising 'limits.connections' may need a restart");
+}
+
+static void reload(struct daemon *daemon) {
+    struct config fresh = {0};
+    if (!load_config(daemon, &fresh) || !can_change_to(daemon, &fresh)) {
+        log_warning("the configuration stays as it was");
         config_free(&fresh);
         return;
     }
+    warn_of_fixed_settings(&daemon->config, &fresh);
     config_free(&daemon->config);
     daemon->config = fresh;
     service_reload(&daemon->service);
@@ -142,8 +158,9 @@ static void watch_surroundings(struct daemon *daemon) {
 static bool start(struct daemon *daemon) {
     const struct options *options = &daemon->options;
     struct service *service = &daemon->service;
-    union address address = {0};
-    int socket = open_socket(daemon, &address);
+    if (options->web && !folders_check_web(options->web))
+        return false;
+    int socket = open_socket(daemon);
     if (socket < 0 || uv_loop_init(&daemon->loop) != 0 ||
         (!options->is_private && !folders_claim_state(options->state, daemon->state_folder)))
         return false;
@@ -166,7 +183,7 @@ static bool start(struct daemon *daemon) {
     watch_surroundings(daemon);
 
     char text[ADDRESS_TEXT_SIZE];
-    address_format(&address, text);
+    address_format(&daemon->address, text);
     printf("listening on %s://%s/%s%s\n", daemon->config.tls_certificate ? "https" : "http", text,
            *secret ? "#token=" : "", secret);
     fflush(stdout);
@@ -210,9 +227,12 @@ static bool serve(struct daemon *daemon) {
 int main(int argc, char **argv) {
     static struct daemon daemon;
     daemon.options = options_parse(argc, argv);
-    if (daemon.options.is_private)
+    if (daemon.options.is_private) {
         log_set_level(LOG_LEVEL_ERROR);
+        systemd_ignore();
+    }
     umask(S_IRWXG | S_IRWXO);
+    signal(SIGHUP, SIG_IGN); // until the loop can take it
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     call_watch_memory();

@@ -13,7 +13,7 @@ static const char help[] =
     "  --state DIR         where to keep users and their work (~/.local/state/mote);\n"
     "                      the administrator's token is in DIR/admin.token\n"
     "  --config FILE       settings in YAML, read again on SIGHUP\n"
-    "  --check             check the settings and exit\n"
+    "  --check             check that file and exit\n"
     "  --web DIR           serve the web client from this folder\n"
     "  --private           keep nothing, print a link that logs in, and stop when\n"
     "                      standard input closes\n"
@@ -53,6 +53,10 @@ struct options options_parse(int argc, char **argv) {
     }
     if (optind < argc) {
         fprintf(stderr, "moted: unexpected argument '%s'\n", argv[optind]);
+        refuse();
+    }
+    if (options.check && !options.config) {
+        fputs("moted: --check needs --config FILE\n", stderr);
         refuse();
     }
     return options;
