@@ -16,6 +16,7 @@ add_compile_definitions(_GNU_SOURCE MOTE_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Werror -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
                     -Wformat=2 -Wno-format-nonliteral -Wno-missing-field-initializers
                     $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>)
+add_link_options(LINKER:-z,relro,-z,now)
 if(MOTE_SANITIZE)
     add_compile_options(-fsanitize=${MOTE_SANITIZE} -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
@@ -27,10 +28,12 @@ include(cmake/layers.cmake)
 
 foreach(part vmcore/bytes vmcore/isa vmcore/program vmcore/lang vmcore/engine protocol/link
              vmcore/monitor protocol/schema protocol/rpc daemon clients/cli web)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
-        add_subdirectory(${part})
-    endif()
+    add_subdirectory(${part})
 endforeach()
+
+include(cmake/library.cmake)
+include(cmake/install.cmake)
+include(cmake/package.cmake)
 
 if(MOTE_TESTS)
     enable_testing()
