@@ -39,6 +39,18 @@ static const struct quota default_room_quota = {{
     [QUOTA_USERS] = 500,
 }};
 
+static struct farm_config read_farm(const json_t *farm) {
+    const char *name = member_text(farm, "name");
+    return (struct farm_config){
+        .nats = member_text(farm, "nats"),
+        .credentials = member_text(farm, "credentials"),
+        .ca_file = member_text(farm, "ca_file"),
+        .name = name ? name : "mote",
+        .host = member_text(farm, "host"),
+        .redeliver_seconds = member_integer(farm, "redeliver_seconds", 15),
+    };
+}
+
 static struct config read_settings(json_t *root) {
     const json_t *tls = json_object_get(root, "tls");
     const json_t *proxy = json_object_get(root, "proxy");
@@ -60,6 +72,10 @@ static struct config read_settings(json_t *root) {
         .idle_seconds = member_integer(root, "idle_seconds", 1800),
         .lease_seconds = member_integer(root, "lease_seconds", 120),
         .lease_grace_seconds = member_integer(root, "lease_grace_seconds", 15),
+        .jobs_at_once =
+            member_integer(root, "jobs_at_once", 2 * (int64_t)uv_available_parallelism()),
+        .job_days = member_integer(root, "job_days", 14),
+        .farm = read_farm(json_object_get(root, "farm")),
         .max_vms = member_integer(limits, "vms", 20000),
         .max_connections = member_integer(limits, "connections", 20000),
         .max_connections_before_login = member_integer(limits, "connections_before_login", 2048),
@@ -132,6 +148,18 @@ static bool check_addresses(struct document *document, const struct config *conf
     return check_url(document, json_object_get(config->root, "public_url"));
 }
 
+static bool check_farm(struct document *document, const struct farm_config *farm) {
+    const json_t *given = json_object_get(document->root, "farm");
+    if (farm->nats && strncmp(farm->nats, "nats://", strlen("nats://")) != 0 &&
+        strncmp(farm->nats, "tls://", strlen("tls://")) != 0)
+        return document_refuse(document, json_object_get(given, "nats"),
+                               "'nats' must be a URL such as nats://HOST:4222 or tls://HOST:4222");
+    if (farm->name[strspn(farm->name, "abcdefghijklmnopqrstuvwxyz0123456789-")])
+        return document_refuse(document, json_object_get(given, "name"),
+                               "a farm's name has only small letters, digits and '-'");
+    return true;
+}
+
 // Gives NULL, or what went wrong.
 static const char *read_text(const char *path, struct buffer *text) {
     FILE *file = fopen(path, "rbe");
@@ -162,7 +190,8 @@ bool config_load(struct config *config, const char *path, const struct rpc_api *
         !problem && document_read(&document, buffer_text(&text), text.size, api->schemas, schema);
     if (valid) {
         *config = read_settings(document.root);
-        valid = check_addresses(&document, config) && check_boards(&document, config->boards);
+        valid = check_addresses(&document, config) && check_boards(&document, config->boards) &&
+                check_farm(&document, &config->farm);
     }
 
     if (problem)

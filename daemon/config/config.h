@@ -12,6 +12,15 @@ enum {
     CONFIG_ERROR_SIZE = 1024,
 };
 
+struct farm_config {
+    const char *nats; // NULL for a daemon on its own
+    const char *credentials;
+    const char *ca_file;
+    const char *name;
+    const char *host;
+    unsigned redeliver_seconds;
+};
+
 // Texts and lists point into `root`, and are NULL where the file has none.
 struct config {
     json_t *root;
@@ -31,6 +40,9 @@ struct config {
     unsigned idle_seconds;
     unsigned lease_seconds;
     unsigned lease_grace_seconds;
+    unsigned jobs_at_once; // of one user, on the simulator
+    unsigned job_days;
+    struct farm_config farm; // read only at the start
 
     unsigned max_vms;
     unsigned max_connections;

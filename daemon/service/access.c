@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "service/jobs.h"
+
 const char *const access_names[ACCESS_COUNT] = {[ACCESS_NONE] = "none",
                                                 [ACCESS_WATCH] = "watch",
                                                 [ACCESS_CONTROL] = "control",
@@ -42,6 +44,10 @@ enum access access_to_vm(const struct user *user, const struct instance *instanc
     if (!user)
         return ACCESS_NONE;
     return access_manages(user, instance->owner) ? ACCESS_OWNER : access_granted(user, instance);
+}
+
+bool access_to_job(const struct user *user, const struct user *owner) {
+    return owner && (user == owner || access_manages(user, owner));
 }
 
 static json_t *judge_role(const struct session *session, int role, const json_t *params,
@@ -92,6 +98,15 @@ static json_t *judge_room(const struct session *session, int teacher, const json
     return NULL;
 }
 
+// Any other job is looked for in the store, and its row judged by access_to_job.
+static json_t *judge_job(const struct session *session, int level, const json_t *params,
+                         struct subject *subject) {
+    (void)level;
+    struct job *job = jobs_find(session->service->jobs, member_text(params, "job"));
+    subject->job = job && access_to_job(session->user, job->user) ? job : NULL;
+    return NULL;
+}
+
 const struct access_rule *access_find_rule(const char *name) {
     static const struct access_rule rules[] = {
         {"anyone", NULL},
@@ -105,6 +120,7 @@ const struct access_rule *access_find_rule(const char *name) {
         {"manager", judge_user, false},
         {"member", judge_room, false},
         {"room_teacher", judge_room, true},
+        {"job", judge_job},
     };
     for (size_t i = 0; name && i < COUNT_OF(rules); i++)
         if (strcmp(rules[i].name, name) == 0)

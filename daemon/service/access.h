@@ -23,6 +23,7 @@ struct subject {
     struct instance *instance;
     struct user *user;
     struct room *room;
+    struct job *job; // only one that has not ended
 };
 
 struct access_rule;
@@ -45,6 +46,9 @@ enum access access_to_vm(const struct user *user, const struct instance *instanc
 
 // What the user has by owning or by a share, and not by their role.
 enum access access_granted(const struct user *user, const struct instance *instance);
+
+// Whether the user may read, cancel and debug the jobs of `owner`, who may be NULL.
+bool access_to_job(const struct user *user, const struct user *owner);
 
 bool access_manages(const struct user *user, const struct user *other);
 bool access_teaches(const struct user *user, const struct room *room);

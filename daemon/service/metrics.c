@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "service/describe.h"
+#include "service/hosts.h"
 
 static void heading(struct buffer *page, const char *name, const char *help) {
     buffer_printf(page, "# HELP mote_%s %s\n# TYPE mote_%s %s\n", name, help, name,
@@ -56,6 +57,24 @@ static void write_boards(const struct pool *pool, struct buffer *page) {
     single(page, "board_queue", "Requests that wait for a board.", pool->queue_length);
 }
 
+static void write_jobs(const struct service *service, struct buffer *page) {
+    uint64_t running = 0, queued = 0;
+    const struct job *job;
+    TAILQ_FOREACH (job, &service->jobs->all, link) {
+        running += member_is(job->summary, "status", "running");
+        queued += member_is(job->summary, "status", "queued");
+    }
+    heading(page, "jobs", "Jobs submitted here that have not ended.");
+    labelled(page, "jobs", "status", "queued", queued);
+    labelled(page, "jobs", "status", "running", running);
+    single(page, "jobs_ended_total", "Jobs that have ended.", service->counters.jobs);
+    single(page, "job_errors_total", "Jobs that the farm could not run.",
+           service->counters.broken_jobs);
+    if (service->hosts)
+        single(page, "nats_up", "Whether the shared job queue is in reach.",
+               service->hosts->connected);
+}
+
 void metrics_write(const struct service *service, struct buffer *page) {
     const struct service_counters *counters = &service->counters;
     struct work work = scheduler_total(service->scheduler);
@@ -77,4 +96,5 @@ void metrics_write(const struct service *service, struct buffer *page) {
            store_pending(service->store));
     write_vms(service, page);
     write_boards(service->pool, page);
+    write_jobs(service, page);
 }

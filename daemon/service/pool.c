@@ -24,14 +24,14 @@ static void tell_waiter(struct pool_board *board, json_t *error) {
     json_decref(error);
 }
 
-static bool is_wished(const struct pool_board *board, const json_t *wish) {
+bool pool_is_wished(const json_t *board, const json_t *wish) {
     const char *name = member_text(wish, "board");
     const json_t *tags = json_object_get(wish, "tags");
     for (size_t i = 0; i < json_array_size(tags); i++)
-        if (!array_has_text(json_object_get(board->entry, "tags"),
+        if (!array_has_text(json_object_get(board, "tags"),
                             json_string_value(json_array_get(tags, i))))
             return false;
-    return !name || strcmp(name, board->name) == 0;
+    return !name || member_is(board, "name", name);
 }
 
 // A board that has never said hello might run anything.
@@ -44,11 +44,39 @@ static bool might_run(const struct pool_board *board, const struct isa *isa) {
 }
 
 static bool suits(const struct pool_board *board, const struct lease *lease) {
-    return is_wished(board, lease->wish) && might_run(board, lease->isa);
+    return pool_is_wished(board->entry, lease->wish) && might_run(board, lease->isa);
+}
+
+static bool works(const struct pool_board *board) {
+    return board_info(board->board)->status == BOARD_READY && !*board->set_aside;
 }
 
 static bool is_free(const struct pool_board *board) {
-    return board_info(board->board)->status == BOARD_READY && !board->lease && !*board->set_aside;
+    return works(board) && !board->lease;
+}
+
+bool pool_has_prospect(const struct pool *pool, const struct user *user, const struct isa *isa,
+                       const json_t *wish) {
+    const struct pool_board *board;
+    TAILQ_FOREACH (board, &pool->boards, link)
+        if (works(board) && (!board->lease || board->lease->user != user) &&
+            pool_is_wished(board->entry, wish) && might_run(board, isa))
+            return true;
+    return false;
+}
+
+json_t *pool_describe(const struct pool_board *board) {
+    static const char *const statuses[] = {
+        [BOARD_CONNECTING] = "connecting", [BOARD_READY] = "ready", [BOARD_OFFLINE] = "offline"};
+    const struct board_info *info = board_info(board->board);
+    json_t *machines = json_array();
+    for (size_t i = 0; info->machines && info->machines[i]; i++)
+        json_array_append_new(machines, json_string(info->machines[i]->name));
+    json_t *tags = json_object_get(board->entry, "tags");
+    bool set_aside = info->status == BOARD_READY && !works(board);
+    return json_pack("{ss ss so so}", "name", board->name, "status",
+                     set_aside ? "set_aside" : statuses[info->status], "tags",
+                     tags ? json_incref(tags) : json_array(), "machines", machines);
 }
 
 static json_t *no_such_board(const json_t *wish) {
@@ -69,9 +97,9 @@ json_t *pool_refusal(const struct pool *pool, const struct isa *isa, const json_
     const struct pool_board *wished = NULL;
     const struct pool_board *board;
     TAILQ_FOREACH (board, &pool->boards, link) {
-        if (is_wished(board, wish) && might_run(board, isa))
+        if (pool_is_wished(board->entry, wish) && might_run(board, isa))
             return NULL;
-        if (is_wished(board, wish))
+        if (pool_is_wished(board->entry, wish))
             wished = board;
     }
     if (!wished)
@@ -159,7 +187,7 @@ static void expire_if_due(struct pool_board *board, uint64_t now_ms) {
     struct lease *lease = board->lease;
     if (!lease || lease->deadline_ms > now_ms)
         return;
-    enum lease_use use = lease->use(lease);
+    enum lease_use use = lease->job ? LEASE_BUSY : lease->use(lease);
     if (use == LEASE_BUSY || (use == LEASE_ATTENDED && !next_in_line(board)))
         lease_renew(lease);
     else
@@ -230,6 +258,7 @@ static void on_timer(uv_timer_t *timer) {
             refuse(lease, error);
     }
     await_next_deadline(pool, now_ms);
+    pool->changed(pool);
 }
 
 struct lease *lease_request(struct pool *pool, struct user *user, const struct isa *isa,
@@ -404,11 +433,12 @@ void pool_configure(struct pool *pool) {
     }
 }
 
-struct pool *pool_create(struct service *service) {
+struct pool *pool_create(struct service *service, void (*changed)(struct pool *pool)) {
     struct pool *pool = calloc(1, sizeof *pool);
     if (!pool)
         return NULL;
     pool->service = service;
+    pool->changed = changed;
     TAILQ_INIT(&pool->boards);
     TAILQ_INIT(&pool->queue);
     uv_timer_init(service->loop, &pool->timer);

@@ -46,7 +46,7 @@ struct lease {
     const struct isa *isa;
     json_t *wish; // may have `board`, a name, and `tags`
     const char *vm;
-    const char *job;
+    const char *job; // or NULL; a job keeps its own time, so its lease never expires
 
     // The request ended: with the board in `held`, or with an error.
     void (*decided)(struct lease *lease, json_t *error);
@@ -68,6 +68,7 @@ struct lease {
 
 struct pool {
     struct service *service;
+    void (*changed)(struct pool *pool);
     TAILQ_HEAD(, pool_board) boards;
     size_t board_count;
     TAILQ_HEAD(, lease) queue;
@@ -76,8 +77,8 @@ struct pool {
     uv_timer_t timer;
 };
 
-// NULL if memory ran out.
-struct pool *pool_create(struct service *service);
+// `changed` is called soon after any change to its boards or leases. NULL if memory ran out.
+struct pool *pool_create(struct service *service, void (*changed)(struct pool *pool));
 
 // Closes all boards and fails all requests. The pool's memory goes once the loop has run.
 void pool_close_boards(struct pool *pool);
@@ -94,6 +95,16 @@ json_t *pool_attach(struct pool *pool, json_t *entry, pool_done_fn *done, void *
 json_t *pool_check(struct pool_board *board, pool_done_fn *done, void *context);
 
 void pool_detach(struct pool_board *board);
+
+// A new object with a Board's `name`, `status`, `tags` and `machines`.
+json_t *pool_describe(const struct pool_board *board);
+
+// Whether a board, by its `name` and `tags`, is one that the wish allows.
+bool pool_is_wished(const json_t *board, const json_t *wish);
+
+// Whether a working board could serve the wish, and is not held by the user, who may be NULL.
+bool pool_has_prospect(const struct pool *pool, const struct user *user, const struct isa *isa,
+                       const json_t *wish);
 
 // NULL if some board, in whatever state, might serve the wish; else a new error.
 json_t *pool_refusal(const struct pool *pool, const struct isa *isa, const json_t *wish);

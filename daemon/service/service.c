@@ -7,6 +7,7 @@
 #include "service/audience.h"
 #include "service/changes.h"
 #include "service/dispatch.h"
+#include "service/hosts.h"
 #include "service/idle.h"
 #include "service/metrics.h"
 
@@ -36,6 +37,7 @@ static void on_close(void *conversation) {
     session_disconnect(session);
     changes_watch(session, NULL);
     audience_leave_all(session);
+    jobs_forget_session(session);
     while (!LIST_EMPTY(&session->transients))
         instance_destroy(LIST_FIRST(&session->transients), NULL);
     dispatch_close(session);
@@ -65,7 +67,9 @@ static void on_token_going(struct accounts *accounts, struct token *token) {
 }
 
 static void on_user_going(struct accounts *accounts, struct user *user) {
-    (void)accounts;
+    struct service *service = (struct service *)accounts;
+    if (!service->stopping)
+        jobs_forget_user(service->jobs, user);
     while (!LIST_EMPTY(&user->sessions))
         session_expel(LIST_FIRST(&user->sessions), "the user was deleted");
     while (!TAILQ_EMPTY(&user->instances))
@@ -74,6 +78,10 @@ static void on_user_going(struct accounts *accounts, struct user *user) {
 
 static void on_room_changed(struct accounts *accounts, const struct room *room) {
     changes_announce_room((struct service *)accounts, room, NULL);
+}
+
+static void on_pool_changed(struct pool *pool) {
+    hosts_reconsider(pool->service->hosts);
 }
 
 bool service_start(struct service *service) {
@@ -88,7 +96,8 @@ bool service_start(struct service *service) {
     if (!(service->store = store_open(service->loop, service->state_folder ? path : NULL)))
         return false;
     if (!(service->scheduler = scheduler_create(service->loop, service->config->workers)) ||
-        !(service->pool = pool_create(service))) {
+        !(service->pool = pool_create(service, on_pool_changed)) ||
+        !(service->runs = runs_create(service))) {
         log_error("cannot start the workers");
         return false;
     }
@@ -99,7 +108,7 @@ bool service_start(struct service *service) {
         !idle_load(service))
         return false;
     pool_configure(service->pool);
-    return true;
+    return hosts_start(service) && jobs_start(service);
 }
 
 // Runs a transaction at once and applies it to the accounts. `job` is for the log.
@@ -134,18 +143,23 @@ void service_reload(struct service *service) {
 
 void service_stop(struct service *service) {
     service->stopping = true;
+    jobs_stop(service->jobs);
+    hosts_stop(service->hosts);
     while (!TAILQ_EMPTY(&service->instances))
         instance_destroy(TAILQ_FIRST(&service->instances), idle_keep);
     pool_close_boards(service->pool);
 }
 
 bool service_is_quiet(const struct service *service) {
-    return service->session_count == 0 && service->instance_count == 0 &&
-           store_pending(service->store) == 0;
+    return service->session_count == 0 && service->agent_count == 0 &&
+           service->instance_count == 0 && store_pending(service->store) == 0;
 }
 
 bool service_finish(struct service *service) {
     bool kept = run_now(service, &service->kept, "save the VMs");
+    hosts_destroy(service->hosts);
+    jobs_destroy(service->jobs);
+    runs_destroy(service->runs);
     accounts_free(&service->accounts);
     dispatch_finish(service);
     pool_destroy(service->pool);

@@ -14,6 +14,8 @@ struct service_counters {
     uint64_t limited_calls;
     uint64_t failed_logins;
     uint64_t builds;
+    uint64_t jobs;
+    uint64_t broken_jobs;
 };
 
 struct service {
@@ -26,12 +28,18 @@ struct service {
     struct store *store;
     struct scheduler *scheduler;
     struct pool *pool;
+    struct runs *runs;
+    struct jobs *jobs;
+    struct hosts *hosts; // NULL unless it is one of several
     struct service_counters counters;
     bool stopping;
 
     // session.c
     size_t session_count;
     struct rate failed_logins[TRANSPORT_ADDRESS_SLOTS];
+
+    // agent.c
+    size_t agent_count;
 
     // changes.c
     LIST_HEAD(, session) watchers;

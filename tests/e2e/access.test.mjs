@@ -28,7 +28,11 @@ await ann.call('room.ask', { asking: true, message: SECRET });
 await teacher.call('room.hand_out', { room, name: 'hers', isa: 'cflea', files: [LETTERS] });
 const herToken = await ann.call('token.create', { name: SECRET });
 
-const HERS = { vm: vm.vm, user: ann.user, room, id: herToken.id, name: 'hers' };
+const failing = { name: SECRET, isa: 'cflea', files: [PRIVATE_FILE], expect: { output: '' } };
+const [{ job }] = (await ann.call('job.submit', { jobs: [failing] })).jobs;
+await ann.call('job.result', { job, wait: true });
+
+const HERS = { job, vm: vm.vm, user: ann.user, room, id: herToken.id, name: 'hers' };
 const SAMPLES = { isa: 'cflea', files: [LETTERS], data: encode('x'), expression: '1' };
 
 // A valid value for a schema.
@@ -69,6 +73,7 @@ async function herThings() {
     vm('break.list'),
     ann.call('snapshot.export', { name: 'hers' }),
     ann.call('program.list', { name: 'hers' }),
+    ann.call('job.result', { job }),
     ann.call('token.list'),
     ann.call('room.list'),
     ann.call('room.handouts', { room }),
@@ -114,6 +119,7 @@ test("no method shows or changes another user's things", async () => {
     await own('snapshot.restore', { name: 'hers' }).catch(() => {});
     assertNothingOfHers(await own('vm.program'), 'a restored snapshot');
     assertNothingOfHers(await intruder.call('vm.list', { all: true }), 'vm.list');
+    assertNothingOfHers(await intruder.call('job.list', { all: true }), 'job.list');
     await refusal(intruder.call('token.revoke', { id: herToken.id }), 'not_found');
   }
   await refusal(
@@ -140,6 +146,8 @@ test('no notification reaches them either', async () => {
   await second.call('break.set', { vm: busy.vm, line: 4, log: SECRET });
   await busy('vm.run', { wait: true });
   await busy('vm.destroy');
+  await ann.call('job.submit', { jobs: [failing] });
+  await ann.notified('job.changed', ({ status }) => status === 'failed');
   for (const name of [
     'vm.changed',
     'vm.log',

@@ -402,6 +402,141 @@ export type OpenedProgram = { name: string; isa: string; version: number; files:
 
 export type Topic = 'vms' | 'boards' | 'room' | 'jobs';
 
+/** Names and their values. */
+export type Numbers = Record<string, number>;
+
+/** A point of a timeline, with one of `scan` and `ms`. */
+export type Moment = {
+  /** After this many scans. */
+  scan?: number;
+  /** After the scan that takes the guest's time this far. */
+  ms?: number;
+  /** Checked first. */
+  expect?: Numbers;
+  set?: Numbers;
+  /** For the console. */
+  input?: string;
+};
+
+/** Without `fault` the guest must not fault. With nothing at all, it must exit with 0. */
+export type Expectation = {
+  output?: Bytes;
+  /** Compare `output` byte for byte, even where it is text. */
+  exact?: boolean;
+  /** A line for each line of the output, with the wildcards `*`, `?` and `[0-9]`; a line `...` stands for any lines. */
+  pattern?: string;
+  exit_code?: number;
+  /** A fault's kind. */
+  fault?: string;
+  registers?: Numbers;
+  /** By expression. */
+  variables?: Numbers;
+  memory?: { space?: string; address: number; data: Bytes }[];
+};
+
+/** One test case. */
+export type JobSpec = {
+  name: string;
+  isa: string;
+  files: Files;
+  entry?: number;
+  options?: BuildOptions;
+  machine_options?: Numbers;
+  arguments?: string[];
+  /** The whole of the console input. */
+  input?: Bytes;
+  /** Assigned before the start. */
+  set?: Numbers;
+  /** Run on this board. */
+  board?: string;
+  /** Run on any board that has all of these tags; `[]` for any board. */
+  tags?: Name[];
+  /** How long it may wait. */
+  queue_seconds?: number;
+  /** How long it may run. */
+  run_ms?: number;
+  max_steps?: number;
+  /** For a machine that scans. The job ends with the last. */
+  timeline?: Moment[];
+  expect?: Expectation;
+  /** On the simulator only. */
+  coverage?: boolean;
+  /** Run on a board and on the simulator, and fail where they differ. `timeline` and `expect` are not used. */
+  compare?: boolean;
+  /** With `compare`: the most instructions between two looks. */
+  stride?: number;
+};
+
+/** `failed` is the fault of the test, and `error` that of the farm. */
+export type JobStatus = 'queued' | 'running' | 'passed' | 'failed' | 'error' | 'cancelled';
+
+export type JobResult = {
+  failures: {
+    kind:
+      | 'build'
+      | 'fault'
+      | 'limit'
+      | 'output'
+      | 'exit_code'
+      | 'register'
+      | 'variable'
+      | 'memory'
+      | 'difference';
+    message: string;
+    /** Lines that start with `-` were expected, and those with `+` came. */
+    diff?: string;
+  }[];
+  state?: State;
+  /** Its first 16 KiB. */
+  output?: Bytes;
+  /** Of the first wrong byte of output. */
+  wrong_offset?: number;
+  /** With `compare`: the one after which the two differ. */
+  instruction?: Instruction;
+  diagnostics?: Diagnostic[];
+  /** For lcov. */
+  coverage?: string;
+};
+
+export type Job = {
+  job: string;
+  name: string;
+  suite?: string;
+  owner: string;
+  owner_name: string;
+  isa: string;
+  status: JobStatus;
+  /** Why it did not pass. */
+  message?: string;
+  /** The board or tags that it asked for. */
+  wants?: string;
+  board?: string;
+  /** Where it ran, in a farm of several. */
+  host?: string;
+  /** How often it was started. */
+  attempts: number;
+  /** In seconds since 1970. */
+  submitted: number;
+  /** In seconds since 1970. */
+  finished?: number;
+  duration_ms?: number;
+  steps?: number;
+  /** Only from job.result. */
+  result?: JobResult;
+};
+
+export type Host = {
+  name: string;
+  online: boolean;
+  boards: {
+    name: string;
+    status: 'connecting' | 'ready' | 'offline' | 'set_aside';
+    tags: string[];
+    machines: string[];
+    held: boolean;
+  }[];
+};
+
 export type ErrorKind =
   | 'parse'
   | 'invalid_request'
@@ -930,6 +1065,69 @@ export interface Methods {
       seconds: number;
     };
   };
+  /** Stores and queues jobs, all or none, and watches them. A board needs the scope `boards` too. A refusal of one has its place in the list as `data.index`, and the member to blame as `data.member`. */
+  'job.submit': {
+    params: {
+      jobs: JobSpec[];
+      /** A label for lists. */
+      suite?: Name;
+      /** Cancel them when this connection closes. */
+      transient?: boolean;
+      /** Refuse what would be refused, and queue nothing. */
+      check_only?: boolean;
+    };
+    result: { jobs: Job[] };
+  };
+  /** Asks for job.changed until the job ends. */
+  'job.watch': {
+    params: {
+      job: string;
+      /** Cancel it when this connection closes. */
+      transient?: boolean;
+    };
+    result: Job;
+  };
+  /** Describes a job, with its `result` if it has ended. */
+  'job.result': {
+    params: {
+      job: string;
+      /** Answer when it has ended. */
+      wait?: boolean;
+    };
+    result: Job;
+  };
+  /** Ends a job and frees its board. One that has ended stays as it is. */
+  'job.cancel': { params: { job: string }; result: Job };
+  /** Lists the caller's jobs: those that have not ended, running ones first, and then the latest that have. */
+  'job.list': {
+    params: {
+      /** Also those of the users whom the caller manages. */
+      all?: boolean;
+      /** For each of the two kinds. */
+      limit?: number;
+    };
+    result: {
+      jobs: Job[];
+      /** Whatever the limit. */
+      unfinished: number;
+    };
+  };
+  /** Replays a failed job into a new simulated VM with history, and leaves that at the failure. Needs the scope `run` too. */
+  'job.debug': {
+    params: {
+      job: string;
+      /** Destroy the VM when this connection closes. */
+      transient?: boolean;
+    };
+    result: Vm;
+  };
+  /** Deletes the caller's jobs that have ended. */
+  'job.clear': { params: Record<string, never>; result: { deleted: number } };
+  /** Lists the other hosts that share the job queue. */
+  'job.hosts': {
+    params: Record<string, never>;
+    result: { queue: 'local' | 'connected' | 'disconnected'; hosts: Host[] };
+  };
   /** Adds a user. */
   'user.create': {
     params: {
@@ -1082,4 +1280,6 @@ export interface Notifications {
   'console.output': { vm: string; data: Bytes; offset: number; next: number; dropped: number };
   /** Something that the caller can list has changed. Sent at most four times a second for a topic. */
   'server.changed': { topic: Topic };
+  /** A watched job started, went back to the queue, or ended. */
+  'job.changed': Job;
 }

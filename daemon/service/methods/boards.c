@@ -34,10 +34,6 @@ static void describe_firmware(json_t *entry, const struct board_info *info) {
         [ISA_EEPROM] = "eeprom",
         [ISA_TICKS] = "ticks",
     };
-    json_t *machines = json_array();
-    for (size_t i = 0; info->machines && info->machines[i]; i++)
-        json_array_append_new(machines, json_string(info->machines[i]->name));
-    json_object_set_new(entry, "machines", machines);
     json_object_set_new(entry, "capabilities", describe_capabilities(info->capabilities));
     json_object_set_new(entry, "devices",
                         describe_flags(info->devices, device_names, COUNT_OF(device_names)));
@@ -50,16 +46,12 @@ static void describe_firmware(json_t *entry, const struct board_info *info) {
 }
 
 static json_t *describe_board(const struct call *call, const struct pool_board *board) {
-    static const char *const statuses[] = {
-        [BOARD_CONNECTING] = "connecting", [BOARD_READY] = "ready", [BOARD_OFFLINE] = "offline"};
     const struct board_info *info = board_info(board->board);
-    bool set_aside = info->status == BOARD_READY && *board->set_aside;
-    json_t *tags = json_object_get(board->entry, "tags");
-    json_t *entry = json_pack("{ss ss ss so sI so}", "name", board->name, "status",
-                              set_aside ? "set_aside" : statuses[info->status], "driver",
-                              info->driver, "tags", tags ? json_incref(tags) : json_array(),
-                              "waiting", (json_int_t)pool_waiting_for(board), "statistics",
-                              describe_statistics(&info->statistics));
+    json_t *entry = pool_describe(board);
+    bool set_aside = member_is(entry, "status", "set_aside");
+    member_set_text(entry, "driver", info->driver);
+    member_set_integer(entry, "waiting", (int64_t)pool_waiting_for(board));
+    json_object_set_new(entry, "statistics", describe_statistics(&info->statistics));
     describe_firmware(entry, info);
     if (set_aside || info->status == BOARD_OFFLINE)
         member_set_text(entry, "message", set_aside ? board->set_aside : info->problem);

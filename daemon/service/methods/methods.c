@@ -8,9 +8,10 @@
 #include "service/describe.h"
 
 const struct method *const method_tables[] = {
-    board_methods,    breakpoint_methods, build_methods,    code_methods,  memory_methods,
-    profile_methods,  room_methods,       run_methods,      saved_methods, server_methods,
-    snapshot_methods, user_methods,       variable_methods, vm_methods,    NULL,
+    board_methods, breakpoint_methods, build_methods,   code_methods,
+    job_methods,   memory_methods,     profile_methods, room_methods,
+    run_methods,   saved_methods,      server_methods,  snapshot_methods,
+    user_methods,  variable_methods,   vm_methods,      NULL,
 };
 
 json_t *error_of_vm(const struct vm_error *failure) {

@@ -10,6 +10,7 @@ extern const struct method board_methods[];
 extern const struct method breakpoint_methods[];
 extern const struct method build_methods[];
 extern const struct method code_methods[];
+extern const struct method job_methods[];
 extern const struct method memory_methods[];
 extern const struct method profile_methods[];
 extern const struct method room_methods[];

@@ -75,8 +75,25 @@ CREATE TABLE vms (
 );
 CREATE INDEX vms_by_user ON vms (user);
 
+CREATE TABLE jobs (
+    id TEXT PRIMARY KEY,
+    user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+    finished INTEGER,
+    size INTEGER NOT NULL,
+    summary TEXT NOT NULL, -- JSON, as in the API, like the next two
+    result TEXT,
+    spec TEXT -- until it has ended, and afterwards if it failed
+);
+CREATE INDEX jobs_by_user ON jobs (user, finished, size);
+CREATE INDEX jobs_by_age ON jobs (finished);
+
+-- The one name by which the other hosts of a farm know this one.
+CREATE TABLE host (id TEXT NOT NULL);
+INSERT INTO host VALUES (lower(hex(randomblob(8))));
+
 -- What counts against the quota `stored_bytes`. A row costs something even when it is empty.
 CREATE VIEW stored (user, size) AS
     SELECT user, size + 256 FROM programs
     UNION ALL SELECT user, size + 256 FROM handouts
+    UNION ALL SELECT user, size + 256 FROM jobs
     UNION ALL SELECT user, length(data) FROM snapshots;

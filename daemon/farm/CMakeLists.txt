@@ -1,0 +1,7 @@
+option(MOTE_NATS "Share jobs between hosts, if libnats is there" ON)
+pkg_check_modules(nats IMPORTED_TARGET libnats)
+if(MOTE_NATS AND nats_FOUND)
+    mote_layer(farm USES lang log rpc PkgConfig::uv PkgConfig::nats EXCEPT ^broker/absent)
+else()
+    mote_layer(farm USES lang log rpc PkgConfig::uv EXCEPT "^broker/(broker|link)")
+endif()
