@@ -6,12 +6,14 @@
 
 extern const struct command run_commands[];
 extern const struct command debug_commands[];
+extern const struct command test_commands[];
 extern const struct command dap_commands[];
 extern const struct command build_commands[];
 extern const struct command cma_commands[];
 extern const struct command uvm_commands[];
 extern const struct command login_commands[];
 extern const struct command board_commands[];
+extern const struct command job_commands[];
 extern const struct command vm_commands[];
 extern const struct command people_commands[];
 extern const struct command server_commands[];

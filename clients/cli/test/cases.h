@@ -1,0 +1,55 @@
+// The cases of a test run. Each is a JSON object:
+//
+//   name      for people
+//   spec      its JobSpec, which may still lack `isa` and `files`
+//   source    the file that it came from, and `lines` there: of each member, and of "" for all of
+//   it path      the operand that led to it student   whose program it runs, and then `exercise`,
+//   its name without theirs machine_is_theirs  true if it has the machine of that program job its
+//   Job, once it is submitted or known not to need that link      to the debugger, if it failed and
+//   that can be opened advice    on how to debug it, if it failed
+#ifndef MOTE_CLI_TEST_CASES_H
+#define MOTE_CLI_TEST_CASES_H
+
+#include "cli/shell/fields.h"
+
+enum {
+    CASES_MAX = 10000
+};
+
+struct case_search {
+    json_t *cases; // that have been found
+    const char *path;
+    json_t *settings;  // members of a JobSpec, for where nothing else gives them
+    bool for_students; // who bring the programs
+};
+
+// Adds the cases of a folder and its folders, of a suite file, or of one program.
+bool cases_find(struct case_search *search);
+
+// The rest is for suite files.
+
+// Adds a case for each program in the folder that has NAME.out. `settings` are
+// the members of a JobSpec that all share.
+bool cases_find_pairs(struct case_search *search, const char *folder, json_t *settings);
+
+// Takes `spec`, and gives the case, which the search owns. NULL if there are too many.
+json_t *cases_add(struct case_search *search, const char *name, const char *source, json_t *spec);
+
+// Each reads files into a spec: a program's, its input or its expected output.
+bool spec_read_program(json_t *spec, json_t *paths);
+bool spec_read_input(json_t *spec, const char *path);
+bool spec_read_output(json_t *spec, const char *path);
+
+// Reads NAME.in and NAME.out, where those are beside the program.
+bool spec_read_neighbours(json_t *spec, const char *program);
+
+// The status of a case's job, or "" before it has one.
+const char *case_status(const json_t *test);
+bool case_is(const json_t *test, const char *status);
+bool case_has_ended(const json_t *test);
+size_t cases_count(json_t *cases, const char *status);
+
+// Ends a case without the daemon, for the reason of the last failure.
+void case_settle(json_t *test, const char *status);
+
+#endif
