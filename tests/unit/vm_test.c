@@ -1,6 +1,8 @@
 // A VM's life, its console, and the slices that it runs in.
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "engine/signals.h"
 #include "support/building.h"
@@ -189,6 +191,29 @@ TEST(the_console_keeps_the_latest_output) {
     vm_destroy(vm);
 }
 
+static size_t resident_pages(const struct vm *vm) {
+    unsigned char pages[ISA_MAX_SPACES * 0x10000 / 4096] = {0};
+    size_t count = 0;
+    assert_int_equal(mincore((void *)vm_view(vm)->spaces[0], ISA_MAX_SPACES * 0x10000, pages), 0);
+    for (size_t i = 0; i < COUNT_OF(pages); i++)
+        count += pages[i] & 1;
+    return count;
+}
+
+TEST(a_resting_vm_holds_only_the_pages_that_were_written) {
+    if (getpagesize() != 4096)
+        skip();
+    struct vm *vm = load_text("cflea", "late.asm",
+                              "\tLD #9000\nspin\tLDI $7000\n\tDEC\n\tSJNZ spin\n"
+                              "\tINC\n\tST $5000\nidle\tINC\n\tSJMP idle\n");
+    go(vm, VM_INSTRUCTION, 30000);
+    go_back(vm, VM_INSTRUCTION, 1);
+    vm_rest(vm);
+    assert_int_equal(resident_pages(vm), 2);
+    assert_int_equal(value_of(vm, "[0x5000]"), 1);
+    vm_destroy(vm);
+}
+
 TEST(a_paced_slice_ends_with_each_scan) {
     struct vm *vm = load_text("ladder", "c.asm", counter);
     begin_run(vm);
@@ -240,6 +265,7 @@ int main(void) {
         cmocka_unit_test(a_slice_ends_when_it_has_printed_enough),
         cmocka_unit_test(a_host_service_is_charged_for_its_work),
         cmocka_unit_test(the_console_keeps_the_latest_output),
+        cmocka_unit_test(a_resting_vm_holds_only_the_pages_that_were_written),
         cmocka_unit_test(a_paced_slice_ends_with_each_scan),
         cmocka_unit_test(signals_hold_the_latest_scans_and_follow_time),
     };

@@ -8,7 +8,8 @@
 
 enum {
     MEMORY_SIZE = ISA_MAX_SPACES * TUNED_SPACE_SIZE,
-    MEMORY_PAGE = MEMORY_SIZE / 64,
+    MEMORY_PAGES = 64,
+    MEMORY_PAGE = MEMORY_SIZE / MEMORY_PAGES,
 };
 
 struct memory {
@@ -20,8 +21,12 @@ struct memory {
 bool memory_open(struct memory *memory);
 void memory_close(struct memory *memory);
 
-// Brings `used` up to date.
+// The first gives what `used` should be, and the second brings it up to date.
+uint64_t memory_used(const struct memory *memory, const struct isa *isa);
 void memory_survey(struct memory *memory, const struct isa *isa);
+
+// Gives back the pages that have only been read.
+void memory_rest(struct memory *memory, const struct isa *isa);
 
 // For up to MEMORY_PAGE bytes.
 bool memory_is_zero(const uint8_t *bytes, size_t size);

@@ -56,8 +56,10 @@ static void write_moment(const struct vm *vm, struct buffer *out) {
 static void write_space(const struct vm *vm, uint8_t space, struct buffer *out) {
     uint8_t chunks[TUNED_SPACE_SIZE / CHUNK_SIZE];
     size_t count = 0;
+    uint64_t used = memory_used(&vm->memory, vm->isa);
     for (uint32_t address = 0; address < vm->isa->spaces[space].size; address += CHUNK_SIZE)
-        if (!memory_is_zero(vm->view.spaces[space] + address, CHUNK_SIZE))
+        if (used & memory_page_bit(memory_offset(space, address)) &&
+            !memory_is_zero(vm->view.spaces[space] + address, CHUNK_SIZE))
             chunks[count++] = address / CHUNK_SIZE;
 
     write_text(out, vm->isa->spaces[space].name);

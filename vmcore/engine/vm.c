@@ -279,7 +279,7 @@ void vm_copy_output(const struct vm *vm, uint64_t offset, size_t size, uint8_t *
 
 void vm_rest(struct vm *vm) {
     execute_rest(vm);
-    memory_survey(&vm->memory, vm->isa);
+    memory_rest(&vm->memory, vm->isa);
     if (vm->history.count == 0)
         console_release_input(&vm->console, vm->console.marks.taken);
 }
