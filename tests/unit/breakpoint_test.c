@@ -240,7 +240,7 @@ TEST(a_watchpoint_on_a_local_is_silent_outside_its_frame) {
 }
 
 TEST(a_reverse_run_reaches_a_breakpoint_long_ago) {
-    struct vm *vm = load_text("nibble", "far.nib", "1 drop\n2 drop\n600000 for next\n");
+    struct vm *vm = load_text("nibble", "far.nib", "1 drop\n2 drop\n1200000 for next\n");
     go(vm, VM_RUN, 0);
     set_break(vm, (struct vm_break_request){.place.line = 2});
     assert_int_equal(go_back(vm, VM_RUN, 0).steps, 2);

@@ -267,16 +267,16 @@ TEST(checkpoints_are_thinned_to_the_budget_and_still_reach_the_start) {
     struct vm_settings settings = {80 << 10, 64};
     struct vm *vm = load_text_with(&settings, "cflea", "guest.asm", cflea_guest);
     struct vm *fresh = load_text_with(&settings, "cflea", "guest.asm", cflea_guest);
-    go(fresh, VM_INSTRUCTION, 600000);
+    go(fresh, VM_INSTRUCTION, 1200000);
     vm_rest(fresh);
     size_t with_two_checkpoints = vm_footprint(fresh);
 
-    assert_int_equal(go(vm, VM_INSTRUCTION, 4000000).first_step, 0);
+    assert_int_equal(go(vm, VM_INSTRUCTION, 8000000).first_step, 0);
     vm_rest(vm);
     assert_true(vm_footprint(vm) < with_two_checkpoints + settings.history_bytes);
-    go(vm, VM_SEEK, 600000);
+    go(vm, VM_SEEK, 1200000);
     assert_same_state(vm, fresh);
-    assert_int_equal(go(vm, VM_SEEK, 4000000).last_step, 4000000);
+    assert_int_equal(go(vm, VM_SEEK, 8000000).last_step, 8000000);
     vm_destroy(vm);
     vm_destroy(fresh);
 }

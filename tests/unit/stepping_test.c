@@ -120,7 +120,7 @@ TEST(a_step_over_the_end_of_a_call_passes_its_sibling) {
 
 TEST(a_step_back_passes_a_long_call) {
     struct vm *vm =
-        load_text("nibble", "l.nib", ": spin\n700000 for next ;\n1 drop\nspin\n2 drop\n");
+        load_text("nibble", "l.nib", ": spin\n1200000 for next ;\n1 drop\nspin\n2 drop\n");
     run_to(vm, 5, NULL);
     assert_lines(vm, VM_OVER, true, "4 3");
     vm_destroy(vm);

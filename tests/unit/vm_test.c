@@ -174,7 +174,7 @@ TEST(a_host_service_is_charged_for_its_work) {
     // So is history, or a step back would replay them all.
     struct vm_slice slice = {1000000};
     struct vm_error error;
-    go(vm, VM_INSTRUCTION, 300);
+    go(vm, VM_INSTRUCTION, 320);
     assert_true(vm_begin(vm, &(struct vm_goal){VM_INSTRUCTION, 1, true, UINT64_MAX}, &error));
     assert_int_equal(vm_advance(vm, &slice), VM_STOPPED);
     vm_destroy(vm);

@@ -8,7 +8,7 @@
 enum {
     BLOCK_SIZE = 1024,
     MAX_CHECKPOINTS = 64,
-    CHECKPOINT_WORK = 1 << 19, // a few milliseconds to replay on a plain core
+    CHECKPOINT_WORK = 1 << 20, // about ten milliseconds to replay on a plain core
     NEARBY_STEPS = 4096,       // checkpoints this close to the present are worth about the same
     LOG_PARTS = 8,             // a checkpoint is taken as each such part of the budget is logged
 };
