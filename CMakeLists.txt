@@ -26,8 +26,13 @@ endif()
 find_package(PkgConfig REQUIRED)
 include(cmake/layers.cmake)
 
-foreach(part vmcore/bytes vmcore/isa vmcore/program vmcore/lang vmcore/engine protocol/link
-             vmcore/monitor protocol/schema protocol/rpc daemon clients/cli web)
+foreach(part vmcore/bytes vmcore/isa vmcore/program vmcore/engine protocol/link vmcore/monitor)
+    add_subdirectory(${part})
+endforeach()
+
+# The rest reads what strangers send, and is not where guests spend their time.
+add_compile_options($<$<CONFIG:Release>:-fstack-protector-strong>)
+foreach(part vmcore/lang protocol/schema protocol/rpc daemon clients/cli web)
     add_subdirectory(${part})
 endforeach()
 

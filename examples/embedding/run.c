@@ -65,8 +65,11 @@ static bool debug(struct vm *vm, const struct program *program, struct vm_error 
         return false;
     uint32_t id = breakpoint->id;
 
-    return run(vm, FORWARDS, error) && run(vm, FORWARDS, error) && run(vm, BACKWARDS, error) &&
-           vm_break_clear(vm, id, error) && run(vm, FORWARDS, error);
+    static const enum direction moves[] = {FORWARDS, FORWARDS, BACKWARDS};
+    for (size_t i = 0; i < sizeof moves / sizeof *moves; i++)
+        if (!run(vm, moves[i], error))
+            return false;
+    return vm_break_clear(vm, id, error) && run(vm, FORWARDS, error);
 }
 
 int main(void) {
