@@ -281,9 +281,9 @@ PRIMITIVE(call) {
     return GOES_ON;
 }
 
-// Where a jump or a call goes: the top cell shifted left by `d`, plus `bias` and `x`.
+// Where a jump or a call goes: the top cell shifted left by `d`, plus `constant` and `x`.
 INLINE uint32_t destination(const struct state *s, const struct op *op) {
-    return (cell(s, 1) << op->d) + op->bias + op->x;
+    return (cell(s, 1) << op->d) + op->constant + op->x;
 }
 
 PRIMITIVE(call_computed) {
@@ -378,7 +378,7 @@ static bool decode_transfer(struct block *block, bool calls, struct op op) {
     op.value = block->next;
     if (!constant)
         return block_end(block, calls ? KIND_call_computed : KIND_jump_computed, op);
-    uint32_t address = (constant->value << op.d) + op.bias + op.x;
+    uint32_t address = (constant->value << op.d) + op.constant + op.x;
     block->next = (uint16_t)address;
     return address <= UINT16_MAX && block_add(block, calls ? KIND_call : KIND_DROP, op);
 }
@@ -420,7 +420,7 @@ static bool decode_immediate(struct block *block, uint8_t opcode, uint8_t n) {
     case NIBBLE_JUMP_TO:
     case NIBBLE_CALL_TO:
         return decode_transfer(block, opcode == NIBBLE_CALL_TO,
-                               (struct op){.d = OPERAND_BITS, .x = n, .bias = base});
+                               (struct op){.d = OPERAND_BITS, .x = n, .constant = base});
     default: return false;
     }
 }

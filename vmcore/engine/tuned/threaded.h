@@ -64,7 +64,16 @@ INLINE enum outcome branch_if(struct cursor *at, bool taken) {
     return taken ? take_branch(at) : GOES_ON;
 }
 
+// The first address that an operation works out becomes its `target`. When that comes again, the
+// host can run ahead without waiting for the address or the look-up.
 INLINE enum outcome jump_to(struct cursor *at, uint16_t address) {
+    if (address == at->op->target)
+        return take_branch(at);
+    if (RARELY(at->op->toll == CACHE_UNLINKED)) {
+        at->op->target = address;
+        return STOPPED_AT_TARGET;
+    }
+
     const struct entry *entry = &at->cache->entries[address];
     int32_t left = at->budget + at->op->refund - entry->steps;
     if (RARELY(!entry->first || left < 0)) {

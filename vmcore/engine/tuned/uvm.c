@@ -11,6 +11,7 @@ struct state {
     uint8_t *r;
     uint8_t *memory;
     uint8_t carry;
+    uint8_t latest; // result, which is quicker to have from here than back from its register
 };
 
 INLINE struct uvm_cpu *cpu_of(const struct state *s) {
@@ -28,7 +29,7 @@ INLINE void save_state(const struct state *s) {
 }
 
 INLINE enum outcome put(struct state *s, const struct op *op, unsigned value) {
-    s->r[op->d] = (uint8_t)value;
+    s->r[op->d] = s->latest = (uint8_t)value;
     return GOES_ON;
 }
 
@@ -64,11 +65,16 @@ PRIMITIVE(mod) { return put(s, op, s->r[op->y] ? s->r[op->x] % s->r[op->y] : 0);
 PRIMITIVE(shl) { return put(s, op, s->r[op->x] << op->y); }
 PRIMITIVE(shr) { return put(s, op, s->r[op->x] >> op->y); }
 PRIMITIVE(jnz) { return branch_if(&s->at, (s->r[op->d] != 0) == op->sense); }
+
+// The same where the first operand is the latest result.
+PRIMITIVE(add_latest) { return put_with_carry(s, op, (uint8_t)(s->latest + s->r[op->y])); }
+PRIMITIVE(sub_latest) { return put_with_carry(s, op, (uint8_t)(s->latest - s->r[op->y])); }
+PRIMITIVE(jnz_latest) { return branch_if(&s->at, (s->latest != 0) == op->sense); }
 // clang-format on
 
 // Follows an instruction that wrote to R0, so that no other has to ask.
 PRIMITIVE(restore_zero) {
-    s->r[0] = 0;
+    s->r[0] = s->latest = 0;
     return GOES_ON;
 }
 
@@ -101,18 +107,20 @@ PRIMITIVE(jpf) {
 // clang-format off
 #define PRIMITIVES(X)                                                                              \
     X(ldi) X(add) X(sub) X(adc) X(sbc) X(invert) X(bit_and) X(bit_or) X(bit_xor) X(mod) X(shl)     \
-    X(shr) X(lda) X(sta) X(jnz) X(jpc) X(jpf) X(restore_zero)
+    X(shr) X(lda) X(sta) X(jnz) X(jpc) X(jpf) X(restore_zero)                                      \
+    X(add_latest) X(sub_latest) X(jnz_latest)
 
 // There are so few instructions that every pair of the common ones can have a handler.
 #define PAIRS(X, first)                                                                            \
     X(first, ldi) X(first, add) X(first, sub) X(first, adc) X(first, bit_and) X(first, lda)        \
-    X(first, sta) X(first, jnz) X(first, jpc)
+    X(first, sta) X(first, jnz) X(first, jpc) X(first, add_latest) X(first, sub_latest)            \
+    X(first, jnz_latest)
 
 #define FUSIONS(X)                                                                                 \
     PAIRS(X, ldi) PAIRS(X, add) PAIRS(X, sub) PAIRS(X, adc) PAIRS(X, bit_and) PAIRS(X, lda)        \
-    PAIRS(X, sta) PAIRS(X, shl) PAIRS(X, shr)                                                      \
-    X(sbc, sbc) X(sbc, sbc, jnz) X(adc, adc, jnz) X(adc, adc, jpc) X(add, restore_zero)            \
-    X(ldi, add, jnz) X(ldi, sub, jnz) X(ldi, add, jpc) X(sta, add, jnz) X(sta, add, jpc)           \
+    PAIRS(X, sta) PAIRS(X, shl) PAIRS(X, shr) PAIRS(X, add_latest) PAIRS(X, sub_latest)            \
+    X(sbc, sbc) X(adc, adc, jpc) X(add, restore_zero) X(ldi, add, jnz_latest)                      \
+    X(ldi, sub, jnz_latest) X(ldi, add, jpc) X(sta, add, jnz_latest) X(sta, add, jpc)              \
     X(lda, lda, jpc) X(ldi, ldi, jpf)
 // clang-format on
 
@@ -132,6 +140,16 @@ static struct op pointer(uint8_t n, int offset) {
     op.x = n < UVM_FIRST_PAIR ? 0 : 2 * n - UVM_NIBBLE_VALUES;
     op.y = n < UVM_FIRST_PAIR ? n : op.x + 1;
     return op;
+}
+
+// Whether the block's latest result went to this register.
+static bool is_latest(const struct block *block, uint8_t n) {
+    for (size_t i = block->count; i-- > 0;) {
+        uint8_t kind = block->kinds[i];
+        if (kind != KIND_sta && kind != KIND_jnz && kind != KIND_jnz_latest && kind != KIND_jpc)
+            return block->ops[i].d == n;
+    }
+    return false;
 }
 
 static bool add_writer(struct block *block, uint8_t kind, struct op op) {
@@ -176,8 +194,7 @@ static bool decode_bit(struct block *block, struct op op) {
 
 static bool decode_for(struct block *block, bool is_uvm2) {
     static const uint8_t simple_kinds[UVM_NIBBLE_VALUES] = {
-        [UVM_LDI] = KIND_ldi,     [UVM_ADD] = KIND_add, [UVM_ADC] = KIND_adc,
-        [UVM_SUB] = KIND_sub,     [UVM_SBC] = KIND_sbc, [UVM_NOT] = KIND_invert,
+[UVM_LDI] = KIND_ldi, [UVM_ADC] = KIND_adc, [UVM_SBC] = KIND_sbc, [UVM_NOT] = KIND_invert,
         [UVM_AND] = KIND_bit_and, [UVM_SHL] = KIND_shl, [UVM_SHR] = KIND_shr,
     };
     if (block->pc % UVM_WORD_SIZE != 0 || !block_take(block, UVM_WORD_SIZE) || block->next == 0)
@@ -196,6 +213,8 @@ static bool decode_for(struct block *block, bool is_uvm2) {
     case UVM_HLT: return false;
     case UVM_LDA:
     case UVM_STA: return decode_access(block, word, is_uvm2);
+    case UVM_ADD: return add_writer(block, is_latest(block, op.x) ? KIND_add_latest : KIND_add, op);
+    case UVM_SUB: return add_writer(block, is_latest(block, op.x) ? KIND_sub_latest : KIND_sub, op);
     case UVM_JPC: return decode_skip(block, word, op);
     case UVM_JPF: return block_end(block, KIND_jpf, pointer(op.d, uvm_short_distance(word)));
     case UVM_JMP:
@@ -206,7 +225,7 @@ static bool decode_for(struct block *block, bool is_uvm2) {
         target += uvm_short_distance(word);
         op.target = (uint16_t)target;
         op.sense = true;
-        return is_plain_target(block, target) && block_branch(block, KIND_jnz, op, block->next);
+        return is_plain_target(block, target) && block_branch(block, is_latest(block, op.d) ? KIND_jnz_latest : KIND_jnz, op, block->next);
     default: return add_writer(block, simple_kinds[opcode], op);
     }
 }
