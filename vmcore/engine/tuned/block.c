@@ -8,6 +8,10 @@ enum {
     MIN_OPS_TO_JOIN = 12,
     MIN_OPS_TO_LOOP = 32,
 
+    // Past either of these a block ends where the guest next turns, so as to split no fusion.
+    AMPLE_OPS = 40,
+    AMPLE_STEPS = 96,
+
     MAX_BYTES_READ = 4096, // keeps the time that one block takes to decode near that of a step
 };
 
@@ -17,6 +21,7 @@ bool block_consult(struct block *block, uint16_t address, uint32_t size) {
 }
 
 bool block_take(struct block *block, uint8_t size) {
+    block->turns = false;
     block->next = block->pc + size;
     return block_consult(block, block->pc, size);
 }
@@ -35,8 +40,15 @@ bool block_end(struct block *block, uint8_t kind, struct op operands) {
     return block_add(block, kind, operands);
 }
 
+bool block_follow(struct block *block, uint16_t target) {
+    block->turns = true;
+    block->next = target;
+    return true;
+}
+
 bool block_branch(struct block *block, uint8_t kind, struct op operands, uint16_t onward) {
     uint16_t target = operands.target;
+    block->turns = true;
     if (target < onward) {
         operands.sense = !operands.sense;
         operands.target = block->next;
@@ -60,6 +72,8 @@ static bool is_breakpoint(const struct tuned_run *run, uint16_t address) {
 static bool is_long_enough(const struct block *block) {
     if (block->steps == BLOCK_MAX_STEPS || block->count + BLOCK_MAX_OPS_PER_STEP >= BLOCK_MAX_OPS ||
         block->bytes_read >= MAX_BYTES_READ)
+        return true;
+    if (block->turns && (block->count >= AMPLE_OPS || block->steps >= AMPLE_STEPS))
         return true;
     if (block->pc == block->cpu->pc)
         return block->count >= MIN_OPS_TO_LOOP;

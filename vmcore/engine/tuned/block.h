@@ -24,10 +24,10 @@ struct block {
     uint8_t *memory;
     const uint8_t *code; // the whole code space
 
-    // The instruction in hand. Its decoder sets `next` to follow a jump, which then needs no
-    // operation, and `ended` if its operation never goes on.
+    // The instruction in hand.
     uint16_t pc;
     uint16_t next;
+    bool turns; // it jumps or branches
     bool ended;
 
     uint8_t steps;
@@ -53,6 +53,9 @@ bool block_add(struct block *block, uint8_t kind, struct op operands);
 
 // The same for one that ends the block.
 bool block_end(struct block *block, uint8_t kind, struct op operands);
+
+// Makes the block go on at `target`, so that a jump needs no operation. It gives true.
+bool block_follow(struct block *block, uint16_t target);
 
 // Appends a branch to `target`, which a change of `sense` must turn round. `onward` is where the
 // other way leads, after any jump there. The block goes on at the lower of the two, which is mostly

@@ -256,13 +256,14 @@ PRIMITIVE(select_case) {
 // a[i], for an array at a fixed address, on the stack, or behind a pointer.
 #define SUBSCRIPTS(X, ...)                                                                         \
     X(ld_v, ldi_k, adai, __VA_ARGS__) X(ld_v, leai_v, adai, __VA_ARGS__)                           \
-    X(ld_v, add_k, tai, __VA_ARGS__) X(ld_v, add_v, tai, __VA_ARGS__)                              \
-    X(ld_v, shl_k, ldi_k, adai, __VA_ARGS__) X(ld_v, shl_k, add_k, tai, __VA_ARGS__)
+    X(ld_v, add_k, tai, __VA_ARGS__) X(ld_k, add_v, tai, __VA_ARGS__)                              \
+    X(ld_v, add_v, tai, __VA_ARGS__) X(ld_v, shl_k, ldi_k, adai, __VA_ARGS__)                      \
+    X(ld_v, shl_k, add_k, tai, __VA_ARGS__) X(ld_v, shl_k, add_v, tai, __VA_ARGS__)
 
 // A condition, by itself and after the step of a loop.
 #define CONDITIONS(X, ...)                                                                         \
-    X(__VA_ARGS__, branch) X(ld_v, __VA_ARGS__, branch)                                            \
-    X(ld_v, add_k, st_v, __VA_ARGS__, branch) X(ld_v, add_v, st_v, __VA_ARGS__, branch)
+    X(__VA_ARGS__) X(ld_v, __VA_ARGS__) X(ld_v, add_k, st_v, __VA_ARGS__)                          \
+    X(ld_v, add_v, st_v, __VA_ARGS__)
 
 #define FUSIONS(X)                                                                                 \
     ARITHMETIC(X, add_k) ARITHMETIC(X, add_v) ARITHMETIC(X, sub_v) ARITHMETIC(X, mul_k)            \
@@ -270,17 +271,19 @@ PRIMITIVE(select_case) {
     ARITHMETIC(X, or_k) ARITHMETIC(X, or_v) ARITHMETIC(X, xor_k) ARITHMETIC(X, xor_v)              \
     ARITHMETIC(X, shl_k) ARITHMETIC(X, shr_k)                                                      \
     X(ld_k, st_v) X(ld_v, st_v) X(add_p, st_v) X(div_k, alt) X(ld_v, div_k, alt) X(div_v, alt)     \
-    X(mul_k, add_k) X(shr_k, and_k)                                                                \
+    X(mul_k, add_k) X(shr_k, and_k) X(and_k, shl_k)                                                \
                                                                                                    \
-    CONDITIONS(X, test_k) CONDITIONS(X, cmp_v, order) X(ld_v, branch) X(ld_v, add_k, st_v, branch) \
-    X(ld_v, cmp_v, branch) X(cmp_v, branch) X(cmp_v, is_zero, branch) X(cmp_p, order, branch)      \
-    X(cmp_any, branch) X(cmp_any, order, branch) X(and_k, branch) X(ld_v, and_k, branch)           \
-    X(is_zero, branch) X(ld_v, test_k) X(ldb_v, test_k, branch) X(ldb_i, test_k, branch)           \
-    X(ld_i, test_k, branch) X(ldb_i, branch) X(ld_i, branch)                                       \
+    CONDITIONS(X, test_k, branch) CONDITIONS(X, cmp_v, order, branch) CONDITIONS(X, cmp_v, branch) \
+    CONDITIONS(X, shr_k, branch) X(ld_v, branch) X(ld_v, add_k, st_v, branch)                      \
+    X(cmp_v, is_zero, branch) X(cmp_p, order, branch) X(cmp_p, branch) X(cmp_any, branch)          \
+    X(cmp_any, order, branch) X(and_k, branch) X(ld_v, and_k, branch) X(is_zero, branch)           \
+    X(ld_v, test_k) X(ldb_v, test_k, branch) X(ldb_i, test_k, branch) X(ld_i, test_k, branch)      \
+    X(ldb_i, branch) X(ld_i, branch) X(stb_v, branch)                                              \
                                                                                                    \
     SUBSCRIPTS(X, ldb_i) SUBSCRIPTS(X, ld_i) SUBSCRIPTS(X, ldb_i, branch)                          \
     SUBSCRIPTS(X, ld_k, stb_i) SUBSCRIPTS(X, ld_v, st_i) SUBSCRIPTS(X, none)                       \
-    X(ldi_k, adai) X(leai_v, adai) X(add_k, tai) X(tai, ld_i) X(tai, ldb_i)                        \
+    X(ldi_k, adai) X(leai_v, adai) X(add_k, tai) X(shl_k, add_k, tai) X(tai, ld_i) X(tai, ldb_i)   \
+    X(shl_k, add_k, tai, ld_i) X(shl_k, add_p, tai) X(shl_k, add_p, tai, ld_i)                     \
     X(ld_v, st_i) X(ld_v, stb_i) X(ld_k, st_i) X(ld_k, stb_i) X(ld_i, st_v) X(ldb_i, st_v)         \
     X(ldi_v, ld_i) X(ldi_v, ldb_i) X(ldi_v, ldb_i, branch) X(ldi_v, st_i) X(ldi_v, stb_i)          \
     X(ldi_v, pushi) X(ld_v, tai, add_k, st_v) X(ld_v, tai, add_k, st_v, ldb_i)                     \
@@ -397,11 +400,10 @@ static uint16_t after_jump(const struct block *block, uint16_t address) {
 static bool decode_flow(struct block *block, uint8_t opcode, uint16_t target) {
     switch (opcode) {
     case CFLEA_JMP:
-    case CFLEA_SJMP: block->next = target; return target != block->pc;
+    case CFLEA_SJMP: return target != block->pc && block_follow(block, target);
     case CFLEA_CALL:
         block_add(block, KIND_call, (struct op){.value = block->next});
-        block->next = target;
-        return true;
+        return block_follow(block, target);
     default: break;
     }
     struct op branch = {.target = target, .sense = opcode == CFLEA_JNZ || opcode == CFLEA_SJNZ};

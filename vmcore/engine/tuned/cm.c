@@ -263,12 +263,11 @@ static bool decode(struct block *block) {
 
     uint8_t kind = simple_kinds[encoding.operation];
     switch (encoding.operation) {
-    case CM_BR: block->next = (uint16_t)operand; return true;
+    case CM_BR: return block_follow(block, operand);
     case CM_BRF: return block_branch(block, KIND_brf, (struct op){.target = operand}, block->next);
     case CM_CALL:
         block_add(block, KIND_call, (struct op){.value = block->next});
-        block->next = (uint16_t)operand;
-        return true;
+        return block_follow(block, operand);
     case CM_RET: return block_end(block, KIND_ret, (struct op){0});
     case CM_EXIT: return block_end(block, KIND_leave, (struct op){0});
     case CM_ENTER: return decode_enter(block, cm_info_of(encoding.format, (uint8_t)operand));

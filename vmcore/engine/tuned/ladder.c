@@ -246,6 +246,7 @@ PRIMITIVE(device) {
     X(get_bit, put_bit) X(get_bit, put_bit, contact, put_bit) X(get_bit, contact, put_bit)         \
     X(contact, put_bit) X(contact, put_bit, contact, put_bit) X(contact, put_bit, put_bit)         \
     X(contact, put_bit, if_flags) X(get_bit, put_bit, if_flags) X(put_bit, if_flags)               \
+    X(literal, put_a, get_word, put_b) X(put_bit, get_bit, put_bit) X(flags, put_bit, put_bit)     \
     X(put_bit, put_bit) X(flags, put_bit) X(flags, contact) X(contact, force_bit, if_bit)
 // clang-format on
 
@@ -382,7 +383,7 @@ static bool decode(struct block *block) {
     uint8_t mask = (uint8_t)in.operand;
     struct op op = {.value = in.operand};
     switch (in.opcode) {
-    case LADDER_GOTO: block->next = in.operand; return in.operand != 0;
+    case LADDER_GOTO: return in.operand != 0 && block_follow(block, in.operand);
     case LADDER_CALL:
         return in.operand >= LADDER_CALL_MOD && in.operand <= LADDER_CALL_ROTATE_RIGHT &&
                block_add(block, KIND_routine, op);

@@ -344,6 +344,8 @@ PRIMITIVE(ret) {
     X(ldl, ldl) X(ldl, literal) X(literal, ldl) X(literal, stl) X(ldl, stl) X(stl, stl)            \
     X(ldl, INC) X(ldl, DEC) X(ldl, INC, stl) X(ldl, DEC, stl) X(ldl, ldl, ADD, stl)                \
     X(DUP, MUL) X(DUP, FMUL) X(DUP, literal) X(OVER, OVER) X(SWAP, DROP) X(SWAP, OVER)             \
+    X(literal, literal) X(literal, COPY_R) X(COPY_R, SUB) X(extend, ADD) X(LD32, stl)              \
+    X(ldl, literal, call) X(ldl, literal, OVER, OVER, EOR, literal, ASR, branch)                   \
     X(DROP, DROP) X(COPY_R, ADD) X(ADD, NEXT) X(stl, NEXT)                                         \
     X(ldl, branch) X(DUP, branch) X(NFLAG, branch) X(AND, branch) X(literal, AND, branch)          \
     X(literal, call) X(literal, call, dim, stl) X(dim, stl) X(ldl, ret) X(ADD, ret)                \
@@ -379,8 +381,10 @@ static bool decode_transfer(struct block *block, bool calls, struct op op) {
     if (!constant)
         return block_end(block, calls ? KIND_call_computed : KIND_jump_computed, op);
     uint32_t address = (constant->value << op.d) + op.constant + op.x;
-    block->next = (uint16_t)address;
-    return address <= UINT16_MAX && block_add(block, calls ? KIND_call : KIND_DROP, op);
+    if (address > UINT16_MAX)
+        return false;
+    block_add(block, calls ? KIND_call : KIND_DROP, op);
+    return block_follow(block, (uint16_t)address);
 }
 
 // The search for a control word's partner is done once, and the block depends on all that it read.
@@ -402,8 +406,7 @@ static bool decode_control(struct block *block, uint8_t opcode) {
         return block_add(block, KIND_start_count, op);
     if (opcode != NIBBLE_ELSE && opcode != NIBBLE_AGAIN)
         return block_branch(block, KIND_branch, op, block->next);
-    block->next = op.target;
-    return true;
+    return block_follow(block, op.target);
 }
 
 static bool decode_immediate(struct block *block, uint8_t opcode, uint8_t n) {

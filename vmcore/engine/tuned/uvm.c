@@ -219,8 +219,7 @@ static bool decode_for(struct block *block, bool is_uvm2) {
     case UVM_JPF: return block_end(block, KIND_jpf, pointer(op.d, uvm_short_distance(word)));
     case UVM_JMP:
         target += uvm_long_distance(word);
-        block->next = (uint16_t)target;
-        return is_plain_target(block, target);
+        return is_plain_target(block, target) && block_follow(block, (uint16_t)target);
     case UVM_JNZ:
         target += uvm_short_distance(word);
         op.target = (uint16_t)target;
