@@ -127,7 +127,7 @@ static bool add_block(struct cache *cache, const struct tuned_run *run) {
     struct block block;
     block_decode(&block, cache, run);
     use_region(cache, run->cpu->pc);
-    cache->entries[run->cpu->pc] = (struct entry){(uint16_t)cache->op_count, block.steps};
+    cache->entries[run->cpu->pc] = (struct entry){block.steps, cache->op_count};
     cache->op_count += block.count;
     cache->debt += (int64_t)(block.count * OP_COST + block.bytes_read);
     if (cache->most_ops < cache->op_count)
@@ -172,7 +172,7 @@ enum isa_stop cache_run(void *opaque, struct tuned_run *run) {
             end.op->link = (int32_t)((char *)&cache->ops[entry->first] - (char *)end.op);
             end.op->toll = entry->steps - end.op->refund;
         }
-        if (entry->steps == 0 || entry->steps > run->budget)
+        if (entry->steps == 0 || (uint32_t)entry->steps > run->budget)
             break;
         end = run_blocks(cache, run, *entry);
     }

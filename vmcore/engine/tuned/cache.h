@@ -7,7 +7,7 @@
 #include "engine/tuned.h"
 
 enum {
-    CACHE_MAX_OPS = UINT16_MAX, // a cache that fills up starts afresh
+    CACHE_MAX_OPS = 1 << 17, // a cache that fills up starts afresh
     CACHE_MAX_HANDLERS = 512,
     CACHE_MAX_FUSED = 8,
     CACHE_MAP_SIZE = TUNED_SPACE_SIZE + 512,
@@ -47,8 +47,8 @@ struct op {
 
 // The block that starts at an address.
 struct entry {
-    uint16_t first; // among the cache's operations, or 0 for no block
-    uint16_t steps;
+    unsigned steps : 8;
+    unsigned first : 24; // among the cache's operations, or 0 for no block
 };
 
 // How an operation ended.

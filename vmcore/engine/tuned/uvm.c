@@ -194,8 +194,9 @@ static bool decode_bit(struct block *block, struct op op) {
 
 static bool decode_for(struct block *block, bool is_uvm2) {
     static const uint8_t simple_kinds[UVM_NIBBLE_VALUES] = {
-[UVM_LDI] = KIND_ldi, [UVM_ADC] = KIND_adc, [UVM_SBC] = KIND_sbc, [UVM_NOT] = KIND_invert,
-        [UVM_AND] = KIND_bit_and, [UVM_SHL] = KIND_shl, [UVM_SHR] = KIND_shr,
+        [UVM_LDI] = KIND_ldi,    [UVM_ADC] = KIND_adc,     [UVM_SBC] = KIND_sbc,
+        [UVM_NOT] = KIND_invert, [UVM_AND] = KIND_bit_and, [UVM_SHL] = KIND_shl,
+        [UVM_SHR] = KIND_shr,
     };
     if (block->pc % UVM_WORD_SIZE != 0 || !block_take(block, UVM_WORD_SIZE) || block->next == 0)
         return false;
@@ -224,7 +225,9 @@ static bool decode_for(struct block *block, bool is_uvm2) {
         target += uvm_short_distance(word);
         op.target = (uint16_t)target;
         op.sense = true;
-        return is_plain_target(block, target) && block_branch(block, is_latest(block, op.d) ? KIND_jnz_latest : KIND_jnz, op, block->next);
+        return is_plain_target(block, target) &&
+               block_branch(block, is_latest(block, op.d) ? KIND_jnz_latest : KIND_jnz, op,
+                            block->next);
     default: return add_writer(block, simple_kinds[opcode], op);
     }
 }
