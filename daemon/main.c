@@ -96,7 +96,7 @@ static bool can_change_to(const struct daemon *daemon, const struct config *fres
 }
 
 static void warn_of_fixed_settings(const struct config *old, const struct config *fresh) {
-    static const char *const keys[] = {"listen", "workers", "ping_seconds"};
+    static const char *const keys[] = {"listen", "workers", "ping_seconds", "farm"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         const json_t *before = json_object_get(old->root, keys[i]);
         const json_t *after = json_object_get(fresh->root, keys[i]);

@@ -40,6 +40,22 @@
 #lease_seconds: 120
 #lease_grace_seconds: 15
 
+# How many of one user's simulated jobs run at a time; the default is two for each core.
+#jobs_at_once: 4
+
+# How long a finished job is kept.
+#job_days: 14
+
+# Shares jobs with other hosts through NATS JetStream. Only `nats` is needed, and `host` is usually
+# the host's name. Needs a restart.
+#farm:
+#  nats: tls://nats.example.org:4222
+#  credentials: /etc/mote/nats.creds
+#  ca_file: /etc/mote/nats-ca.pem
+#  name: mote
+#  host: bench-1
+#  redeliver_seconds: 15
+
 # For the whole server. The two about logging in count for each client address.
 #limits:
 #  vms: 20000
