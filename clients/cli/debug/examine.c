@@ -12,8 +12,7 @@
 enum {
     MAX_COUNT = 4096,
     MAX_STRING = 200,
-    ROW_BYTES = 16,
-    ROW_ITEMS = 8,
+    ROW_BYTES = 16, // or half as many, one by one
 };
 
 static bool take_layout(struct examination *examined, const char **text) {
@@ -98,7 +97,7 @@ static bool print_string(struct debugger *debugger, const json_t *machine) {
 static bool print_numbers(struct debugger *debugger, const json_t *machine) {
     struct examination *examined = &debugger->examined;
     size_t unit = examined->format == 'c' ? 1 : examined->unit;
-    size_t row = unit * ROW_ITEMS < ROW_BYTES ? unit * ROW_ITEMS : ROW_BYTES;
+    size_t row = unit == 1 ? ROW_BYTES / 2 : ROW_BYTES;
     struct buffer bytes = {0};
     struct buffer text = {0};
     bool read =
