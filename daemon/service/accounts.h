@@ -56,6 +56,13 @@ struct room {
     char shown[ID_SIZE]; // the VM that all may watch, or empty
 };
 
+// Enough of a login to know a repetition of it.
+struct login {
+    char by[ID_SIZE];
+    unsigned address_slot;
+    uint64_t ms;
+};
+
 struct user {
     struct account account;
     TAILQ_ENTRY(user) link;
@@ -67,7 +74,8 @@ struct user {
     TAILQ_HEAD(, instance) instances;
     STAILQ_HEAD(, building) buildings; // the first is under way
     json_t *help;                      // while their hand is up
-    uint64_t board_turn;               // when they last got a board, in grants since the start
+    struct login last_login;
+    uint64_t board_turn; // when they last got a board, in grants since the start
 };
 
 struct token {

@@ -28,6 +28,21 @@ static void log_out(struct session *session) {
     session->token = NULL;
 }
 
+// Each POST is a login, so the same one is logged only once a minute.
+static void audit_login(const struct session *session) {
+    struct user *user = session->user;
+    struct login *last = &user->last_login;
+    const char *by = session->token ? member_text(session->token->row, "id") : "proxy";
+    uint64_t now_ms = uv_now(session->service->loop);
+    if (strcmp(by, last->by) == 0 && session->address_slot == last->address_slot &&
+        now_ms - last->ms < 1000 * SECONDS_PER_MINUTE)
+        return;
+    *last = (struct login){.address_slot = session->address_slot, .ms = now_ms};
+    snprintf(last->by, sizeof last->by, "%s", by);
+    log_audit("login", "user", user->account.id, "name", user->account.name, "by", by, "address",
+              session->address, NULL);
+}
+
 static json_t *log_in(struct session *session, struct user *user, const struct token *token) {
     json_t *refusal = user == session->user ? NULL : usage_refusal(user, QUOTA_CONNECTIONS, 1);
     if (refusal || !session->connection)
@@ -38,8 +53,7 @@ static json_t *log_in(struct session *session, struct user *user, const struct t
     count_connection(session, 1);
     LIST_INSERT_HEAD(&user->sessions, session, user_link);
     connection_admit(session->connection);
-    log_audit("login", "user", user->account.id, "name", user->account.name, "by",
-              token ? member_text(token->row, "id") : "proxy", "address", session->address, NULL);
+    audit_login(session);
     return NULL;
 }
 
