@@ -4,6 +4,7 @@
 
 #include "service/describe.h"
 #include "service/idle.h"
+#include "service/usage.h"
 
 static atomic_uint shortages;
 
@@ -72,12 +73,18 @@ static json_t *judge_again(struct call *call) {
                                      : NULL;
 }
 
+static void run_handler(struct call *call) {
+    struct effort effort = usage_begin_effort(call->user);
+    call->route->method->handle(call);
+    usage_end_effort(effort);
+}
+
 static void start_turn(struct turn *turn) {
     struct call *call = turn->context;
     call->in_turn = true;
     call->vm = call->subject.instance->vm;
     if (!call_refused(call, judge_again(call)))
-        call->route->method->handle(call);
+        run_handler(call);
 }
 
 static void finish_turn(struct turn *turn, json_t *error) {
@@ -124,7 +131,7 @@ void call_begin(struct call *call) {
     if (instance && instance->lease && access_to_vm(call->user, instance) >= ACCESS_CONTROL)
         lease_renew(instance->lease);
     if (!instance || route->method->turn == TURN_NONE) {
-        route->method->handle(call);
+        run_handler(call);
         return;
     }
     call->turn = (struct turn){route->method->turn, call, call->session, start_turn, finish_turn};

@@ -11,6 +11,10 @@
 
 #define STRETCH_NS NS_PER_MS // a long batch lets the loop do other work this often
 
+enum {
+    HUGE_MESSAGE = 256 << 10
+};
+
 // A message, from its arrival to its reply.
 struct exchange {
     struct call call; // the current one
@@ -86,12 +90,14 @@ static void deliver(struct call *call, json_t *result, json_t *error) {
     counters->failed_calls += error != NULL;
     counters->limited_calls += member_integer(error, "code", 0) == RPC_LIMIT;
 
+    size_t earlier = exchange->reply.size;
     if (exchange->id && json_is_array(exchange->message))
         buffer_append_text(&exchange->reply, exchange->reply.size ? "," : "[");
     if (exchange->id && error)
         rpc_write_error(&exchange->reply, exchange->id, error);
     else if (exchange->id)
         rpc_write_result(&exchange->reply, exchange->id, result);
+    usage_charge_bytes(call->session->user, exchange->reply.size - earlier);
     json_decref(result);
     json_decref(error);
 
@@ -113,10 +119,9 @@ static json_t *prepare_call(struct exchange *exchange, json_t *message) {
     struct rpc_request request;
     json_t *error = rpc_read_request(message, &request);
     exchange->id = request.id;
-    if (!error && session->user)
-        error = usage_charge_request(session->user, exchange->begun == 1 ? exchange->size : 0);
-    if (error)
+    if (error || (error = usage_request_refusal(session->user)))
         return error;
+    usage_charge_requests(session->user, 1);
     if (exchange->reply.size > DISPATCH_MAX_REPLY)
         return rpc_limit_error("reply_bytes", DISPATCH_MAX_REPLY,
                                "the batch's reply is too large, so this call was not made");
@@ -167,17 +172,27 @@ static void advance(struct exchange *exchange) {
         advance_later(exchange);
 }
 
+// A huge message is costly even to refuse by its id, so its sender must be within their rate first.
+static json_t *parse(struct session *session, const char *text, size_t size, json_t **error) {
+    if (size < USAGE_BYTES_PER_REQUEST)
+        return rpc_parse(text, size, error);
+    if (size > HUGE_MESSAGE && (*error = usage_request_refusal(session->user)))
+        return NULL;
+    struct effort effort = usage_begin_effort(session->user);
+    json_t *message = rpc_parse(text, size, error);
+    usage_end_effort(effort);
+    return message;
+}
+
 void dispatch_message(struct session *session, const char *text, size_t size) {
     json_t *error = NULL;
-    json_t *message = rpc_parse(text, size, &error);
+    json_t *message = parse(session, text, size, &error);
     if (message && session->exchange_count >= DISPATCH_MAX_PENDING)
         error = rpc_limit_error("pending_messages", DISPATCH_MAX_PENDING,
                                 "too many calls are waiting for their replies");
     struct exchange *exchange = error ? NULL : calloc(1, sizeof *exchange);
     if (!exchange) {
         const json_t *id = json_object_get(message, "id");
-        if (session->user)
-            json_decref(usage_charge_request(session->user, size));
         send_error(session, id ? id : json_null(), error ? error : rpc_no_memory());
         json_decref(message);
         return;

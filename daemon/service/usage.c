@@ -1,11 +1,9 @@
 #include "service/usage.h"
 
 #include <stdio.h>
+#include <time.h>
 
-enum {
-    BYTES_PER_REQUEST = 16 << 10
-};
-
+#define NS_PER_REQUEST (NS_PER_MS / 2)
 #define REQUEST_BURST_NS (2 * NS_PER_SECOND)
 
 #define STORED_BY_USER "(SELECT ifnull(sum(size), 0) FROM stored WHERE user = ?)"
@@ -47,17 +45,59 @@ json_t *usage_refusal(const struct user *user, enum quota_kind kind, uint64_t am
     return NULL;
 }
 
-json_t *usage_charge_request(struct user *user, size_t size) {
-    struct account *accounts[] = {&user->account, user->room ? &user->room->account : NULL, NULL};
+static bool is_hasty(const struct account *account, uint64_t now) {
+    return account->limits.of[QUOTA_REQUESTS] &&
+           rate_delay_ns(&account->requests, REQUEST_BURST_NS, now);
+}
+
+static bool has_request_limit(const struct user *user) {
+    return user && (user->account.limits.of[QUOTA_REQUESTS] ||
+                    (user->room && user->room->account.limits.of[QUOTA_REQUESTS]));
+}
+
+json_t *usage_request_refusal(const struct user *user) {
+    if (!has_request_limit(user))
+        return NULL;
     uint64_t now = uv_hrtime();
-    for (struct account **account = accounts; *account; account++)
-        if ((*account)->limits.of[QUOTA_REQUESTS] &&
-            rate_delay_ns(&(*account)->requests, REQUEST_BURST_NS, now))
-            return refusal(user, *account, QUOTA_REQUESTS);
-    for (struct account **account = accounts; *account; account++)
-        rate_charge(&(*account)->requests, 1 + size / BYTES_PER_REQUEST,
-                    (*account)->limits.of[QUOTA_REQUESTS], now);
+    if (is_hasty(&user->account, now))
+        return refusal(user, &user->account, QUOTA_REQUESTS);
+    if (user->room && is_hasty(&user->room->account, now))
+        return refusal(user, &user->room->account, QUOTA_REQUESTS);
     return NULL;
+}
+
+static void charge_requests(struct account *account, uint64_t count) {
+    rate_charge(&account->requests, count, account->limits.of[QUOTA_REQUESTS], uv_hrtime());
+}
+
+void usage_charge_requests(struct user *user, uint64_t count) {
+    if (count == 0 || !has_request_limit(user))
+        return;
+    charge_requests(&user->account, count);
+    if (user->room)
+        charge_requests(&user->room->account, count);
+}
+
+void usage_charge_bytes(struct user *user, size_t size) {
+    usage_charge_requests(user, size / USAGE_BYTES_PER_REQUEST);
+}
+
+// Not the clock's time, which would blame the user for a busy host.
+static uint64_t thread_time_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
+struct effort usage_begin_effort(struct user *user) {
+    return has_request_limit(user) ? (struct effort){user_retain(user), thread_time_ns()}
+                                   : (struct effort){0};
+}
+
+void usage_end_effort(struct effort effort) {
+    if (effort.user)
+        usage_charge_requests(effort.user, (thread_time_ns() - effort.start_ns) / NS_PER_REQUEST);
+    user_release(effort.user);
 }
 
 static void guard(const struct user *user, const struct account *account, const char *sql,

@@ -4,14 +4,33 @@
 
 #include "service/accounts.h"
 
+enum {
+    USAGE_BYTES_PER_REQUEST = 16 << 10
+};
+
 // `amount` may be negative.
 void usage_charge(struct user *user, enum quota_kind kind, int64_t amount);
 
 // NULL if there is `amount` to spare.
 json_t *usage_refusal(const struct user *user, enum quota_kind kind, uint64_t amount);
 
-// Charges a request, or refuses it. A large one counts as several.
-json_t *usage_charge_request(struct user *user, size_t size);
+// NULL if the user may make another request now. This and the next four take a NULL user.
+json_t *usage_request_refusal(const struct user *user);
+
+void usage_charge_requests(struct user *user, uint64_t count);
+
+// For a reply, by its size.
+void usage_charge_bytes(struct user *user, size_t size);
+
+// Counts the loop's time between the two calls as requests too, so that nobody can fill it with a
+// few costly ones.
+struct effort {
+    struct user *user;
+    uint64_t start_ns;
+};
+
+struct effort usage_begin_effort(struct user *user);
+void usage_end_effort(struct effort effort);
 
 // Ends a transaction with checks that undo it if it stores more than the user may.
 void usage_guard_storage(const struct user *user, struct transaction *transaction);

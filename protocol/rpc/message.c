@@ -17,11 +17,25 @@ static json_t *explain(const json_error_t *problem) {
                      problem->text, problem->line, problem->column);
 }
 
+// An upper bound that is far quicker to find than the values are to build.
+static size_t count_values(const char *text, size_t size) {
+    size_t count = 0;
+    for (size_t i = 0; i < size; i++)
+        count += text[i] == ',' || text[i] == '[' || text[i] == '{';
+    return count;
+}
+
 json_t *rpc_parse(const char *text, size_t size, json_t **error) {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     size_t skipped = sizeof byte_order_mark - 1;
     if (size < skipped || memcmp(text, byte_order_mark, skipped) != 0)
         skipped = 0;
+
+    if (size > RPC_MAX_VALUES && count_values(text, size) > RPC_MAX_VALUES) {
+        *error =
+            rpc_limit_error("message_values", RPC_MAX_VALUES, "the message has too many parts");
+        return NULL;
+    }
 
     json_error_t problem;
     json_t *message = json_loadb(text + skipped, size - skipped, JSON_DECODE_ANY, &problem);

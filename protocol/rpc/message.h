@@ -5,7 +5,8 @@
 #include "rpc/error.h"
 
 enum {
-    RPC_MAX_BATCH = 10000
+    RPC_MAX_BATCH = 10000,
+    RPC_MAX_VALUES = 200000, // in one message, counted by commas and opening brackets
 };
 
 // The members point into the message.

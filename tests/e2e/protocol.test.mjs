@@ -70,6 +70,7 @@ test('a malformed message gets the standard error, and the connection goes on', 
     ['{"jsonrpc": "1.0", "method": "server.ping"}', -32600, /"2.0"/],
     ['{"jsonrpc": "2.0", "method": "server.ping", "params": 3}', -32600, /'params'/],
     ['{"jsonrpc": "2.0", "method": "server.ping", "id": {}}', -32600, /'id'/],
+    [`[${'0,'.repeat(300000)}0]`, -32005, /'message_values'/],
     [' '.repeat(9 << 20), -32005, /too large.*'message_bytes' is 8388608/],
   ];
   for (const [text, code, pattern] of cases) {

@@ -126,6 +126,13 @@ for (const of of ['student', 'room']) {
   });
 }
 
+test('a large reply counts as many requests', async (t) => {
+  const { ann } = await classroom(t, { student: { requests_per_second: 20 } });
+  const vm = await ann.load('cflea', SPIN);
+  const reads = Array.from({ length: 20 }, () => vm('mem.read', { address: 0, length: 65536 }));
+  await refusedBy(Promise.all(reads), 'requests_per_second', 'user');
+});
+
 test('connections', async (t) => {
   const { daemon, ann, bob } = await classroom(t, {
     student: { connections: 2 },
