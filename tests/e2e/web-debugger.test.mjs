@@ -163,9 +163,24 @@ test('conditions, watches, edits and the timeline', async (t) => {
   await screen.says('At the breakpoint');
 });
 
-test('coverage, slow running, help and completion', async (t) => {
-  const screen = await openDebugger(t);
-  await screen.open('counter.c', COUNTER);
+// Browsers hold drafts in this form, so it must keep opening.
+const VERSION_1_DRAFT = {
+  name: 'mote:1:/:draft:admin',
+  value: JSON.stringify({
+    name: 'counter',
+    isa: 'cflea',
+    files: [{ name: 'counter.c', text: COUNTER }],
+    marks: [{ file: 'counter.c', line: 9, enabled: false }],
+    watches: ['total + 1'],
+    unsaved: true,
+  }),
+};
+
+test('a stored draft, coverage, slow running, help and completion', async (t) => {
+  const origins = [{ origin: new URL(daemon.url).origin, localStorage: [VERSION_1_DRAFT] }];
+  const screen = await openDebugger(t, { storageState: { cookies: [], origins } });
+  await screen.sees('total + 1', screen.role('group', 'Watches'));
+  await screen.page.locator('.mark-gutter .dot.off').waitFor();
   await screen.press('Coverage');
   await screen.press('Run');
   await screen.page.getByTitle('Ran 10 times').first().waitFor();
@@ -194,11 +209,25 @@ test('the console takes input, and an endless print leaves the page working', as
   const screen = await openDebugger(t);
   await screen.open(
     'parrot.c',
-    '#include <stdio.h>\nint main() { int c = getchar(); for (;;) putchar(c + 1); }',
+    `#include <stdio.h>
+     int main() {
+         int n = 0, c;
+         while (getchar() != '\\n') ++n;
+         printf("%d letters", n);
+         for (c = getchar();;) putchar(c + 1);
+     }`,
   );
   await screen.press('Run');
   await screen.says('Waiting');
-  await screen.enter('Input for the program', 'a');
+  await screen.page.locator('.terminal-host').click();
+  await screen.page.keyboard.type('hix');
+  await screen.page.keyboard.press('Backspace');
+  await screen.page.keyboard.press('Enter');
+  await screen.sees(/^hi\s*2 letters/, screen.terminal);
+
+  await screen.press('Raw keys');
+  await screen.page.locator('.terminal-host').click();
+  await screen.page.keyboard.press('a');
   await screen.sees('bbbbbbbb', screen.terminal);
   await screen.sees(/Step [\d,]{9}/, screen.page.locator('.steps'));
   await screen.press('Pause');

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 
 import { attachBoard } from './support/board.mjs';
-import { findProgram, serve, visit } from './support/browser.mjs';
+import { findProgram, Screen, serve, visit } from './support/browser.mjs';
 import { launch, scratch } from './support/daemon.mjs';
 import { startRelay } from './support/relay.mjs';
 
@@ -212,24 +212,56 @@ test('markup in names, errors and output stays text', async (t) => {
   assert.equal(await injected.count(), 0);
 });
 
-for (const colorScheme of ['light', 'dark']) {
-  test(`axe-core finds nothing serious in the ${colorScheme} theme`, async (t) => {
-    const daemon = await serve(t);
-    const screen = await logIn(t, daemon.url, daemon.token, { colorScheme });
-    await screen.press('Coverage');
-    await stopInGreeter(screen);
-    await screen.checkAccessibility();
+test('axe-core finds nothing serious in either theme, and the keyboard gets through', async (t) => {
+  const daemon = await serve(t);
+  const screen = await logIn(t, daemon.url, daemon.token);
+  await screen.press('Coverage');
+  await stopInGreeter(screen);
+  await screen.checkAccessibility();
+  await screen.press('Dark theme');
+  await screen.checkAccessibility();
 
-    await screen.choose('Machine', 'ladder');
-    await screen.role('tab', 'Diagram').waitFor();
-    await screen.press('Scan');
-    await screen.tab('Memory');
-    await screen.tab('Breakpoints');
-    await screen.press('File');
-    await screen.checkAccessibility();
+  // Neither the editor nor the terminal keeps the Tab key to itself.
+  await screen.editor.press('Escape');
+  const input = screen.role('textbox', 'Input for the program');
+  for (let left = 10; !(await input.evaluate((field) => field.matches(':focus'))); left--) {
+    assert.ok(left > 0, 'the focus is trapped');
+    await screen.page.keyboard.press('Tab');
+  }
 
-    await screen.follow('VMs');
-    await screen.page.getByRole('button', { name: /^Share / }).click();
-    await screen.checkAccessibility();
-  });
-}
+  await screen.choose('Machine', 'ladder');
+  await screen.role('tab', 'Diagram').waitFor();
+  await screen.press('Scan');
+  await screen.tab('Memory');
+  await screen.tab('Breakpoints');
+  await screen.press('File');
+  await screen.checkAccessibility();
+
+  await screen.follow('VMs');
+  await screen.page.getByRole('button', { name: /^Share / }).click();
+  await screen.checkAccessibility();
+});
+
+test('at the quota it says what to do, and two tabs keep to one draft and one VM', async (t) => {
+  const daemon = await serve(t, { config: { quotas: { user: { vms: 1 } } } });
+  const { token } = await (
+    await daemon.connect()
+  ).call('user.create', { name: 'a', role: 'student' });
+  await (await daemon.connect(token)).call('vm.create', { isa: 'uvm', name: 'old' });
+  const one = await visit(t, `${daemon.url}#token=${token}`);
+  await one.sees('end a VM on the VMs page', one.page.getByRole('alert'));
+  await one.follow('VMs');
+  await one.press('End old');
+  await one.answer({}, 'End VM');
+  await one.sees('There are none.');
+  await one.follow('Debugger');
+  await one.says('Ready');
+
+  const other = new Screen(await one.page.context().newPage());
+  await other.page.goto(daemon.url);
+  await other.says('Ready');
+  await other.typeAtTop('// from the other tab\n');
+  await one.sees('// from the other tab', one.editor);
+  await other.press('Run');
+  await one.says('Finished');
+});

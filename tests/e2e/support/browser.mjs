@@ -11,6 +11,22 @@ import { startDaemon } from './daemon.mjs';
 const PATIENCE_MS = 30_000;
 const LAPTOP = { width: 1366, height: 768 };
 
+// The first three cost over a second for each visitor. This list takes the place of Playwright's,
+// so the rest are from that: they would reach for the network, or upset its control.
+const UNWANTED_FEATURES = [
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'SpareRendererForSitePerProcess',
+  'AimEnabled',
+  'DestroyProfileOnBrowserClose',
+  'HttpsUpgrades',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PaintHolding',
+];
+
 // System programs such as nginx are often outside a user's PATH.
 export function findProgram(name) {
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
@@ -32,7 +48,10 @@ export function serve(t, options) {
 // Opens an address as a new visitor, with storage of its own. The test fails if the browser's
 // console gets anything that `expected` does not match.
 export async function visit(t, url, { expected, ...options } = {}) {
-  browser ??= chromium.launch({ executablePath: findProgram('chromium') });
+  browser ??= chromium.launch({
+    executablePath: findProgram('chromium'),
+    args: [`--disable-features=${UNWANTED_FEATURES}`],
+  });
   const context = await (await browser).newContext({ viewport: LAPTOP, ...options });
   context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
@@ -147,7 +166,7 @@ export class Screen {
 
   async setBreakpoint(line) {
     await this.clickLineNumber(line);
-    await this.page.locator('.mark-gutter .dot').first().waitFor();
+    await this.page.locator('.mark-gutter .dot:not(.off)').first().waitFor();
   }
 
   reaches(step) {
@@ -159,7 +178,7 @@ export class Screen {
 
   // Fails on anything that axe-core rates serious or critical.
   async checkAccessibility() {
-    await this.page.evaluate(axe.source);
+    if (await this.page.evaluate(() => !globalThis.axe)) await this.page.evaluate(axe.source);
     const { violations } = await this.page.evaluate(() =>
       globalThis.axe.run({ preload: false, resultTypes: ['violations'] }),
     );
