@@ -13,10 +13,14 @@ const SITE = join(BUILD, 'web');
 // What stands beside an example for its test, and folders' own notes and build files.
 const NOT_A_PROGRAM = /\.(in|out|md|txt|ya?ml)$/;
 
+const HOST_EXAMPLES = 'embedding';
+
 /** @returns {import('./src/bench/examples.ts').Example[]} */
 function examples() {
   const top = join(ROOT, 'examples');
-  const folders = readdirSync(top, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  const folders = readdirSync(top, { withFileTypes: true }).filter(
+    (entry) => entry.isDirectory() && entry.name !== HOST_EXAMPLES,
+  );
   return folders.flatMap(({ name: folder }) =>
     readdirSync(join(top, folder), { withFileTypes: true })
       .filter((entry) => entry.isFile() && !NOT_A_PROGRAM.test(entry.name))

@@ -27,7 +27,7 @@ function Account(): VNode {
   const { identity } = useSession();
   const rows = useLive([], async (client) => {
     const { limits, used } = await client.call('quota.get');
-    const names = Object.keys(limits) as (keyof Quota)[];
+    const names = Object.keys({ ...used, ...limits }) as (keyof Quota)[];
     return names.map((name) => ({ name, limit: limits[name], used: used[name] }));
   });
   return (

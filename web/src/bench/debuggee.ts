@@ -126,10 +126,7 @@ export class Debuggee {
   async reread(): Promise<void> {
     const [program] = await Promise.all([
       this.call('vm.program'),
-      this.call('console.read').then((output) => {
-        this.transcript.cut(0);
-        this.transcript.append(output);
-      }),
+      this.call('console.read').then((output) => this.transcript.replace(output)),
     ]);
     this.log.value = [];
     this.progress.value = undefined;

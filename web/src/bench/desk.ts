@@ -153,7 +153,8 @@ export class Desk extends Workbench {
       if (!failedWith(error, 'limit') || error.data.limit !== 'vms') throw error;
       const vms = await this.#ownVms();
       const left = vms.find(({ name, asleep }) => asleep && name.startsWith(VM_NAME_PREFIX));
-      if (!left) throw new Error(`${error.message}. End one on the VMs page, then press Run`);
+      if (!left)
+        throw new Error("the limit 'vms' is reached: end a VM on the VMs page, then press Run");
       await client.call('vm.destroy', { vm: left.vm });
       return client.call('vm.create', wanted);
     });

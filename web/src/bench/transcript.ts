@@ -24,6 +24,12 @@ export class Transcript {
     this.tail.value = { bytes: bytes.subarray(-KEPT_BYTES), end: next, era };
   }
 
+  /** Starts again from this output. */
+  replace(output: Output): void {
+    this.tail.value = { bytes: new Uint8Array(), end: 0, era: this.tail.value.era + 1 };
+    this.append(output);
+  }
+
   /** Takes back everything from `offset` on. */
   cut(offset: number): void {
     const { bytes, end, era } = this.tail.value;

@@ -43,8 +43,9 @@ function listenToKeys(bench: Workbench, controls: Controls, desk: Desk): () => v
     }
   }
 
-  addEventListener('keydown', onKeyDown);
-  return () => removeEventListener('keydown', onKeyDown);
+  // Captured, so that the keys work wherever the focus is.
+  addEventListener('keydown', onKeyDown, { capture: true });
+  return () => removeEventListener('keydown', onKeyDown, { capture: true });
 }
 
 /** Gives the counts while the VM keeps them, and a switch for that. */

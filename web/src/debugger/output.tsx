@@ -47,7 +47,10 @@ export function Output({ bench, counts }: { bench: Workbench; counts: Counts | u
           badge: log.length,
           body: <pre class="log">{log.join('\n')}</pre>,
         },
-        !!counts && { title: 'Profile', body: <Profile counts={counts} /> },
+        !!counts && {
+          title: 'Profile',
+          body: <Profile counts={counts} files={bench.project.value.files} />,
+        },
       ]}
     />
   );

@@ -1,20 +1,22 @@
 import type { VNode } from 'preact';
 
 import type { Result } from '../../../clients/js/src/index.ts';
+import type { ProjectFile } from '../bench/project.ts';
 import { count, plural } from '../ui/format.ts';
 import { Table } from '../ui/page.tsx';
 
 export type Counts = Result<'profile.read'>;
 
-export function Profile({ counts }: { counts: Counts }): VNode {
+export function Profile({ counts, files }: { counts: Counts; files: ProjectFile[] }): VNode {
   const total = counts.functions.reduce((sum, row) => sum + row.own_steps, 0);
-  const covered = counts.lines.filter(({ runs }) => runs > 0).length;
+  const lines = counts.lines.filter(({ file }) => files.some(({ name }) => name === file));
+  const covered = lines.filter(({ runs }) => runs > 0).length;
   const busiest = counts.functions.filter((row) => row.total_steps > 0);
   busiest.sort((one, other) => other.own_steps - one.own_steps);
   return (
     <div class="profile">
       <p class="muted">
-        {count(covered)} of {plural(counts.lines.length, 'line')} have run.
+        {count(covered)} of {plural(lines.length, 'line')} have run since counting began.
       </p>
       <Table
         rows={{ value: busiest }}

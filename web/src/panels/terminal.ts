@@ -9,6 +9,8 @@ const SCROLLBACK_LINES = 2000;
 const REST_MS = 40;
 const MIN_CONTRAST = 4.5;
 const FULL_RESET = '\x1bc';
+const ITALIC = '\x1b[3m';
+const UPRIGHT = '\x1b[23m';
 
 function colours(style: CSSStyleDeclaration): ITheme {
   return {
@@ -49,12 +51,18 @@ function feed(terminal: Terminal, { tail }: Transcript): () => void {
   };
 }
 
-/** `onKey` gets what the user types. Gives a function that takes the terminal away. */
+export interface OpenTerminal {
+  /** Shows a line that the user sent. It is no part of the transcript, and goes with a redraw. */
+  echo: (line: string) => void;
+  close: () => void;
+}
+
+/** `onKey` gets what the user types. */
 export function openTerminal(
   host: HTMLElement,
   transcript: Transcript,
   onKey: (text: string) => void,
-): () => void {
+): OpenTerminal {
   const style = getComputedStyle(host);
   const terminal = new Terminal({
     convertEol: true,
@@ -85,10 +93,13 @@ export function openTerminal(
   resizing.observe(host);
   const stopFeeding = feed(terminal, transcript);
   const stopTheming = theme.watch(() => (terminal.options.theme = colours(style)));
-  return () => {
-    stopFeeding();
-    stopTheming();
-    resizing.disconnect();
-    terminal.dispose();
+  return {
+    echo: (line) => terminal.writeln(ITALIC + line + UPRIGHT),
+    close() {
+      stopFeeding();
+      stopTheming();
+      resizing.disconnect();
+      terminal.dispose();
+    },
   };
 }
