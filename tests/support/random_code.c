@@ -15,9 +15,8 @@
 //                                           N   a nibble literal for all but its last four bits
 
 // Variables are on the stack, or among the first bytes of memory.
-#define CFLEA_STEP "10-70/10 v v"
 static const char *const cflea_idioms[] = {
-    "04 00-08/2 " CFLEA_STEP " A4 00-08/2",
+    "04 00-08/2 10-70/10 v v A4 00-08/2",
     "04 00-08/2 14-74/10 00-08/2 A4 00-08/2",
     "04 00-08/2 18-78/10|B8|C0 v",
     "01 00-04/2 00 E4|E5|E1|E2 A1 00-04/2 00",
@@ -104,14 +103,13 @@ static const char *const uvm_idioms[] = {
     NULL,
 };
 
-#define NIBBLE_VALUE "00-1F|50-53|E0|E3"
 static const char *const nibble_idioms[] = {
-    NIBBLE_VALUE,
+    "00-1F|50-53|E0|E3",
     "00-1F 20-3F 20-3F|DE|DF|_ 20-3F|_ 80-8F|_",
     "00-1F 20-2F 20-2F 3F 33",
     "07|17 2F 28|2C 3F 33",
-    NIBBLE_VALUE " " NIBBLE_VALUE " D0-DB|C0-C3 60-63|_",
-    NIBBLE_VALUE " D0-DB|C0-C3 60-63|_",
+    "00-1F|50-53|E3 00-1F|50-53|E0 D0-DB|C0-C3 60-63|_",
+    "00-1F|50-53|E0 D0-DB|C0-C3 60-63|_",
     "50-53 DE|DF 60-63|_",
     "C0-C6|DC-DF|F8|F9|20-3F|80-8F",
     "E0-E8|EF|F6",
@@ -121,10 +119,11 @@ static const char *const nibble_idioms[] = {
     "00-0F 50-53 D0 E9-EE",
     "N 80-8F E9-EE",
     "0B 20 20 20 E0 E9 E4 D0 E2 EA",
-    NIBBLE_VALUE " DB|D9|_ F8|F9|_ FA",
+    "00-1F|50-53|E0 DB|D9|_ F8|F9|_ FA",
     "FB|FC|FC",
     "F2",
-    NIBBLE_VALUE " F3|F4",
+    "00 FA 00-1F 00-1F 00-1F 00-1F 00-1F 00-1F 00-1F 00-1F FC",
+    "00-1F|50-53|E0 F3|F4",
     "F5",
     "00-05|1F F0 E8 D0|60|E1 F1",
     "F0|F1",
@@ -138,18 +137,17 @@ static const char *const nibble_idioms[] = {
     NULL,
 };
 
-#define LADDER_VARIABLE "00-08 00"
 static const char *const ladder_idioms[] = {
-    "30 " LADDER_VARIABLE " 38 " LADDER_VARIABLE " 60-78/8|64-7C/8 " LADDER_VARIABLE,
-    "30 " LADDER_VARIABLE " 39 v v 60-78/8|63-7B/8 " LADDER_VARIABLE,
-    "30 " LADDER_VARIABLE " 39 v v 69 00 00 06|07 04|40|44|80|20 00 01 L",
+    "30 00-08 00 38 00-08 00 60-78/8|64-7C/8 00-08 00",
+    "30 00-08 00 39 v v 60-78/8|63-7B/8 00-08 00",
+    "30 00-08 00 39 v v 69 00 00 06|07 04|40|44|80|20 00 01 L",
     "31-51/8 v v",
     "35-55/8 v 00",
-    "41 v v 58|5A|5C|5E " LADDER_VARIABLE,
+    "41 v v 58|5A|5C|5E 00-08 00",
     "28-AF 00-0D 00",
     "29|2D|59-99/8|5D-9D/8|A9 00 00",
-    "80-98/8|84-9C/8 " LADDER_VARIABLE,
-    "A0|A1|A8 " LADDER_VARIABLE,
+    "80-98/8|84-9C/8 00-08 00",
+    "A0|A1|A8 00-08 00",
     "20-22|24-26 00-3F 00 08|09 02|v 00 1C-1E 00-3F 00",
     "20-22|24-26 00-3F 00 01 L",
     "18-1A 00-3F 00 1C-1E 00-3F 00",

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "isa/cflea/opcodes.h"
+#include "isa/nibble/opcodes.h"
 #include "support/building.h"
 #include "support/check.h"
 #include "support/driving.h"
@@ -34,6 +35,14 @@ static struct vm *start(const struct program *program, bool plain) {
 static struct twins start_twins(const struct program *program) {
     struct twins twins = {start(program, true), start(program, false), 1};
     program_release(program);
+    return twins;
+}
+
+static struct twins start_image(const char *isa, const uint8_t *image, size_t size) {
+    struct lang_result result = build_bytes(isa, "image.bin", image, size);
+    assert_non_null(result.program);
+    struct twins twins = start_twins(program_retain(result.program));
+    lang_result_free(&result);
     return twins;
 }
 
@@ -121,6 +130,21 @@ TEST(a_guest_may_patch_the_next_instruction) {
     destroy_twins(&twins);
 }
 
+TEST(an_edit_in_skipped_code_can_give_an_if_another_partner) {
+    const uint8_t image[] = {NIBBLE_LDC, NIBBLE_DO,  NIBBLE_LDC,   NIBBLE_IF,
+                             NIBBLE_NOP, NIBBLE_INC, NIBBLE_ENDIF, NIBBLE_AGAIN};
+    const uint8_t endif = NIBBLE_ENDIF;
+    const struct vm_goal goal = {VM_INSTRUCTION, MOST_STEPS, false, UINT64_MAX};
+    struct twins twins = start_image("nibble", image, sizeof image);
+    move(&twins, goal);
+
+    struct vm_error error;
+    assert_true(vm_write(twins.plain, 0, 4, &endif, 1, &error));
+    assert_true(vm_write(twins.tuned, 0, 4, &endif, 1, &error));
+    move(&twins, goal);
+    destroy_twins(&twins);
+}
+
 // A chain of branches, each of which starts a block of its own.
 TEST(a_full_cache_starts_afresh) {
     static uint8_t image[0xF000];
@@ -130,9 +154,7 @@ TEST(a_full_cache_starts_afresh) {
         memcpy(&image[at], link, sizeof link);
     memcpy(&image[sizeof image - sizeof link], again, sizeof again);
 
-    struct lang_result result = build_bytes("cflea", "chain.bin", image, sizeof image);
-    struct twins twins = start_twins(program_retain(result.program));
-    lang_result_free(&result);
+    struct twins twins = start_image("cflea", image, sizeof image);
     move(&twins, (struct vm_goal){VM_INSTRUCTION, 200000, false, UINT64_MAX});
     size_t cache_size = vm_footprint(twins.tuned) - vm_footprint(twins.plain);
     assert_in_range(cache_size, 4 << 20, 5 << 20);

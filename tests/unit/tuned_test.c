@@ -8,7 +8,7 @@
 #include "support/rig.h"
 
 enum {
-    USUAL_PROGRAMS = 250,
+    USUAL_PROGRAMS = 400,
     ROUNDS = 300,
     ROUNDS_BETWEEN_COMPARISONS = 50, // of all memory, which takes longer than the rest
     MAX_BUDGET = 700,
@@ -75,14 +75,20 @@ static void shake(struct trial *trial) {
     trial->tuned.state = trial->plain->state;
 }
 
+static uint16_t code_address(struct trial *trial) {
+    return trial->code.labels[0] + below(trial, trial->code.size);
+}
+
+// The new bytes come from elsewhere in the program, so that they are likely to mean something.
 static void edit_code(struct trial *trial) {
     uint8_t space = trial->plain->state.cpu.code_space;
-    uint16_t address = trial->code.labels[0] + below(trial, trial->code.size);
+    uint8_t *code = trial->plain->spaces[space];
+    uint16_t address = code_address(trial);
     uint32_t size = 1 + below(trial, 3);
     if (address + size > TUNED_SPACE_SIZE)
         return;
     for (uint32_t i = address; i < address + size; i++)
-        trial->plain->spaces[space][i] = trial->tuned.spaces[space][i] = below(trial, 256);
+        code[i] = trial->tuned.spaces[space][i] = code[code_address(trial)];
     trial->loop->forget(trial->cache, space, address, size);
 }
 
@@ -97,8 +103,8 @@ static void move_breakpoint(struct trial *trial) {
 }
 
 static void compare_cpus(const struct trial *trial) {
-    require(trial,
-            memcmp(&trial->tuned.state, &trial->plain->state, sizeof(union isa_any_cpu)) == 0,
+    const uint8_t *expected = trial->plain->state.bytes;
+    require(trial, memcmp(trial->tuned.state.bytes, expected, ISA_MAX_CPU_SIZE) == 0,
             "the registers differ");
 }
 

@@ -15,6 +15,11 @@
 
 #include "engine/tuned/block.h"
 
+// gcc would pack guest registers into vectors, and merge the handlers' jumps into one.
+#if !defined(__clang__) && !defined(MOTE_SANITIZED)
+#pragma GCC optimize("no-tree-vectorize", "no-gcse", "no-crossjumping")
+#endif
+
 // The state stays in registers only if all that touches it is inlined. Under a sanitizer that would
 // take minutes to compile.
 #ifdef MOTE_SANITIZED
