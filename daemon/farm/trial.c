@@ -135,7 +135,8 @@ static void on_answer(void *context, json_t *result, json_t *error) {
     trial->answer = json_incref(result);
     if (json_object_get(result, "registers")) {
         json_decref(trial->asked->state);
-        trial->asked->state = json_incref(result);
+        trial->asked->state = json_copy(result);
+        json_object_del(trial->asked->state, "diagnostics");
     }
     if (member_is(result, "status", "lost"))
         break_off(trial, TRIAL_LOST, "the VM has lost its board");

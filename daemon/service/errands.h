@@ -20,8 +20,10 @@ void errands_destroy(struct errands *errands);
 void errands_name_lane(struct buffer *out, const char *host, const struct user *user,
                        const json_t *spec);
 
-// Notes which lanes have jobs, and asks for one from each that this host has room for.
-void errands_survey(struct errands *errands, const json_t *lanes);
+// Notes which lanes have jobs, and says whether any of those is this host's.
+bool errands_survey(struct errands *errands, const json_t *lanes);
+
+// Asks for a job from each lane that this host has room for.
 void errands_seek(struct errands *errands);
 
 // The answer to that, as in farm/broker/broker.h.

@@ -142,6 +142,7 @@ bool hosts_would_share(const struct hosts *hosts, const json_t *spec) {
 void hosts_offer(struct hosts *hosts, const struct job *job, bool again) {
     if (!hosts->connected && !again)
         return;
+    hosts->stirred_ms = now_ms(hosts);
     char ticket[ID_SIZE];
     make_id(ticket, "");
     struct buffer lane = {0};
@@ -165,16 +166,20 @@ void hosts_settle(struct hosts *hosts, const char *receipt) {
     broker_answer(hosts->broker, receipt, BROKER_DONE);
 }
 
+static void offer_all(struct hosts *hosts, bool again) {
+    struct job *job;
+    TAILQ_FOREACH (job, &hosts->service->jobs->all, link)
+        if (job->shared && !job->ending)
+            hosts_offer(hosts, job, again);
+}
+
 // The server may be a new one, so every job is offered anew.
 static void on_connected(void *context, bool connected) {
     struct hosts *hosts = context;
     hosts->connected = connected;
     changes_announce(hosts->service, TOPIC_BOARDS, NULL, NULL);
     beat_now(hosts);
-    struct job *job;
-    TAILQ_FOREACH (job, &hosts->service->jobs->all, link)
-        if (connected && job->shared && !job->ending)
-            hosts_offer(hosts, job, false);
+    offer_all(hosts, false);
 }
 
 static void on_queued(void *context, const char *id, uint64_t sequence) {
@@ -186,9 +191,13 @@ static void on_queued(void *context, const char *id, uint64_t sequence) {
         hosts_withdraw(hosts, id, sequence);
 }
 
+// Jobs that are in no lane, and of which no report comes, have been lost by the server.
 static void on_surveyed(void *context, json_t *lanes) {
     struct hosts *hosts = context;
-    errands_survey(hosts->errands, lanes);
+    if (errands_survey(hosts->errands, lanes))
+        hosts->stirred_ms = now_ms(hosts);
+    else if (now_ms(hosts) - hosts->stirred_ms > hosts->lost_after_ms)
+        offer_all(hosts, true);
     hosts_reconsider(hosts);
 }
 
@@ -222,6 +231,7 @@ static void on_reported(void *context, json_t *report, const char *receipt) {
         broker_answer(hosts->broker, receipt, BROKER_DECLINED);
         return;
     }
+    hosts->stirred_ms = now_ms(hosts);
     struct job *job = jobs_find(hosts->service->jobs, member_text(report, "job"));
     const json_t *reported = json_object_get(report, "outcome");
     const char *host = member_text(report, "host_name");
@@ -315,6 +325,7 @@ bool hosts_start(struct service *service) {
         return false;
     }
     uv_timer_init(service->loop, &hosts->timer);
+    hosts->lost_after_ms = 2000 * (uint64_t)farm->redeliver_seconds;
     struct broker_settings settings = {farm->nats, farm->credentials, farm->ca_file,
                                        farm->name, hosts->id,         farm->redeliver_seconds};
     hosts->broker = broker_open(service->loop, &settings, &events, hosts);

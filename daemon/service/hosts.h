@@ -28,6 +28,8 @@ struct hosts {
     json_t *told;   // our own last news
     uv_timer_t timer;
     uint64_t next_beat_ms;
+    uint64_t lost_after_ms;
+    uint64_t stirred_ms; // when the queues last showed a sign of this host's jobs
 };
 
 // Sets `service->hosts`, if the configuration has a farm. On failure, logs why.

@@ -386,7 +386,7 @@ bool jobs_start(struct service *service) {
         TAILQ_INIT(&jobs->all);
         uv_timer_init(service->loop, &jobs->timer);
         jobs->timer.data = jobs;
-        uv_timer_start(&jobs->timer, on_tick, 0, 0);
+        on_tick(&jobs->timer);
 
         struct transaction transaction = {0};
         transaction_add(&transaction,

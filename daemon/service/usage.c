@@ -15,7 +15,7 @@ static json_t *refusal(const struct user *user, const struct account *account,
     static const char *const complaints[QUOTA_COUNT] = {
         [QUOTA_VMS] = "too many VMs; destroy one first",
         [QUOTA_MEMORY] = "too much memory in VMs; destroy or reset one first",
-        [QUOTA_STORED] = "too much stored; delete a program or a snapshot first",
+        [QUOTA_STORED] = "too much stored; delete a program, a snapshot or old jobs first",
         [QUOTA_CONNECTIONS] = "too many connections; close another window first",
         [QUOTA_REQUESTS] = "made too many calls; slow down",
         [QUOTA_BOARDS] = "too many boards; give one up first",

@@ -193,8 +193,18 @@ static void name_reader(const char *key, char name[NAME_SIZE]) {
     snprintf(name, NAME_SIZE, "r%016" PRIx64, hash);
 }
 
-static natsStatus add_reader(struct link *link, enum link_queue queue, const char *name,
-                             const char *subject) {
+// All hosts share a lane's reader, which the first of them makes.
+static natsStatus provide_reader(struct link *link, enum link_queue queue, const char *key,
+                                 const char *name) {
+    const char *stream = link->streams[queue];
+    jsConsumerInfo *info = NULL;
+    natsStatus status = js_GetConsumerInfo(&info, link->jetstream, stream, name, NULL, NULL);
+    jsConsumerInfo_Destroy(info);
+    if (status != NATS_NOT_FOUND)
+        return status;
+
+    char subject[SUBJECT_SIZE];
+    name_subject(link, queue, key, subject);
     jsConsumerConfig config;
     jsConsumerConfig_Init(&config);
     config.Durable = name;
@@ -202,55 +212,50 @@ static natsStatus add_reader(struct link *link, enum link_queue queue, const cha
     config.AckPolicy = js_AckExplicit;
     config.AckWait = link->settings->redeliver_seconds * SECOND_NS;
     config.InactiveThreshold = IDLE_READER_NS;
-    return js_AddConsumer(NULL, link->jetstream, link->streams[queue], &config, NULL, NULL);
+    return js_AddConsumer(NULL, link->jetstream, stream, &config, NULL, NULL);
 }
 
-// All hosts share a lane's reader, which the first of them makes.
-static natsStatus join_reader(struct link *link, enum link_queue queue, const char *key,
-                              natsSubscription **reader) {
-    char name[NAME_SIZE];
-    char subject[SUBJECT_SIZE];
-    name_reader(key, name);
-    name_subject(link, queue, key, subject);
-    jsSubOptions options;
-    jsSubOptions_Init(&options);
-    options.Stream = link->streams[queue];
-    options.Consumer = name;
-    natsStatus status =
-        js_PullSubscribe(reader, link->jetstream, subject, name, NULL, &options, NULL);
-    if (status != NATS_NOT_FOUND)
-        return status;
-
-    // If this fails because another host was quicker, the reader is there all the same.
-    add_reader(link, queue, name, subject);
-    return js_PullSubscribe(reader, link->jetstream, subject, name, NULL, &options, NULL);
+// libnats' own fetch waits out its time limit when there is nothing. NATS_NOT_FOUND means that.
+static natsStatus pull_one(struct link *link, const char *request, natsSubscription *inbox,
+                           const char *inbox_name, json_t *taken) {
+    natsMsg *message = NULL;
+    natsStatus status = natsConnection_PublishRequestString(link->connection, request, inbox_name,
+                                                            "{\"batch\":1,\"no_wait\":true}");
+    if (status == NATS_OK)
+        status = natsSubscription_NextMsg(&message, inbox, TIMEOUT_MS);
+    const char *receipt = natsMsg_GetReply(message);
+    if (receipt && *receipt) {
+        json_t *value =
+            json_loadb(natsMsg_GetData(message), natsMsg_GetDataLength(message), 0, NULL);
+        json_array_append_new(taken, json_pack("{ss so*}", "receipt", receipt, "message", value));
+    } else if (status == NATS_OK || status == NATS_TIMEOUT) {
+        status = NATS_NOT_FOUND;
+    }
+    natsMsg_Destroy(message);
+    return status;
 }
 
 enum link_status link_pull(struct link *link, enum link_queue queue, const char *key, int most,
                            json_t *taken) {
-    natsSubscription *reader = NULL;
-    natsMsgList list = {0};
-    natsStatus status = join_reader(link, queue, key, &reader);
-    if (status == NATS_OK) {
-        jsFetchRequest request;
-        jsFetchRequest_Init(&request);
-        request.Batch = most;
-        request.NoWait = true;
-        request.Expires = TIMEOUT_MS * (SECOND_NS / 1000);
-        status = natsSubscription_FetchRequest(&list, reader, &request);
-        if (status == NATS_NOT_FOUND || status == NATS_TIMEOUT)
-            status = NATS_OK;
-    }
-    for (int i = 0; i < list.Count; i++) {
-        natsMsg *message = list.Msgs[i];
-        json_t *value =
-            json_loadb(natsMsg_GetData(message), natsMsg_GetDataLength(message), 0, NULL);
-        json_array_append_new(
-            taken, json_pack("{ss so*}", "receipt", natsMsg_GetReply(message), "message", value));
-    }
-    natsMsgList_Destroy(&list);
-    natsSubscription_Destroy(reader);
-    return conclude(link, status);
+    char name[NAME_SIZE];
+    char request[SUBJECT_SIZE];
+    name_reader(key, name);
+    snprintf(request, sizeof request, "$JS.API.CONSUMER.MSG.NEXT.%s.%s", link->streams[queue],
+             name);
+
+    natsInbox *inbox_name = NULL;
+    natsSubscription *inbox = NULL;
+    natsStatus status = provide_reader(link, queue, key, name);
+    if (status == NATS_OK)
+        status = natsInbox_Create(&inbox_name);
+    if (status == NATS_OK)
+        status = natsConnection_SubscribeSync(&inbox, link->connection, inbox_name);
+    for (int i = 0; i < most && status == NATS_OK; i++)
+        status = pull_one(link, request, inbox, inbox_name, taken);
+    bool ran_dry = inbox && status == NATS_NOT_FOUND;
+    natsSubscription_Destroy(inbox);
+    natsInbox_Destroy(inbox_name);
+    return conclude(link, ran_dry ? NATS_OK : status);
 }
 
 // It may have been taken and settled meanwhile.

@@ -54,6 +54,18 @@ static void queue_stored(struct call *call) {
     call_reply(call, queued ? call->result : NULL);
 }
 
+// A pipeline that runs for ever must not fill its owner's quota, so old results give way.
+static void make_room(struct transaction *transaction, const struct user *user) {
+    int64_t limit = (int64_t)user->account.limits.of[QUOTA_STORED];
+    if (limit)
+        transaction_add(
+            transaction,
+            "DELETE FROM jobs WHERE rowid IN (SELECT place FROM (SELECT rowid AS place, "
+            "sum(size + 256) OVER (ORDER BY finished DESC, rowid DESC) AS total "
+            "FROM jobs WHERE user = ? AND finished IS NOT NULL) WHERE total > ?)",
+            "ti", user->account.id, limit / 2);
+}
+
 static void submit(struct call *call) {
     const json_t *specs = json_object_get(call->params, "jobs");
     if (call_refused(call, refusal_of_jobs(call, specs)))
@@ -64,6 +76,7 @@ static void submit(struct call *call) {
     }
 
     struct transaction transaction = {0};
+    make_room(&transaction, call->user);
     json_t *summaries = json_array();
     for (size_t i = 0; i < json_array_size(specs); i++)
         json_array_append_new(summaries,

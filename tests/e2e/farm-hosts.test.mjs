@@ -1,0 +1,198 @@
+// Several daemons that share a real nats-server on loopback. The boards are emulated.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { test } from 'node:test';
+
+import { attachBoard, describeBoard } from './support/board.mjs';
+import { addUser } from './support/classroom.mjs';
+import { encode, refusal } from './support/client.mjs';
+import { BUILD, launch, scratch, startDaemon } from './support/daemon.mjs';
+import { FAULT } from './support/guests.mjs';
+import { gated, letters, openGateOn, resultOf, run, started, submit } from './support/jobs.mjs';
+
+const linked = String(execFileSync('ldd', [join(BUILD, 'moted')]));
+const needsNats = { skip: !linked.includes('libnats') && 'moted was built without libnats' };
+
+async function startNats(t, port = -1) {
+  const env = { PATH: `${process.env.PATH}:/usr/sbin` };
+  const args = ['-js', '-a', '127.0.0.1', '-p', String(port), '-sd', scratch()];
+  const child = launch('nats-server', args, { env });
+  const stop = () => (child.kill('SIGKILL'), child.ended);
+  t.after(stop);
+  const [, chosen] = await child.printed(/client connections on 127\.0\.0\.1:(\d+)/);
+  return { child, stop, port: chosen };
+}
+
+const hostsBecome = (client, holds) =>
+  client.until('boards', async () => holds(await client.call('job.hosts')));
+
+// A host whose one board is named after it.
+async function startHost(t, nats, host, tags, state) {
+  const farm = { nats: `nats://127.0.0.1:${nats.port}`, host, redeliver_seconds: 3 };
+  const daemon = await startDaemon(t, { config: { farm }, state });
+  const admin = await daemon.connect();
+  const board = tags && (await attachBoard(t, admin, host, 'host', '', { tags }));
+  await hostsBecome(admin, ({ queue }) => queue === 'connected');
+  return { daemon, admin, board, name: host };
+}
+
+const knowsBoards = ({ admin }, count) =>
+  hostsBecome(admin, ({ hosts }) => {
+    const boards = hosts.flatMap((host) => host.boards);
+    return boards.filter(({ status }) => status === 'ready').length === count;
+  });
+
+const becomesFree = ({ admin, name }) =>
+  admin.until('boards', async () => !(await describeBoard(admin, name)).holder);
+
+test(
+  'one of three is killed with 200 jobs queued, and each gets one result',
+  needsNats,
+  async (t) => {
+    const nats = await startNats(t);
+    const [a, b, c] = await Promise.all(['a', 'b', 'c'].map((n) => startHost(t, nats, n, ['rig'])));
+    const { admin } = a;
+    const tags = ['rig'];
+    const holding = {};
+    for (let i = 0; i < 3; i++) {
+      const job = await submit(admin, gated({ tags }));
+      holding[(await started(admin, job)).host] = job;
+    }
+    const specs = Array.from({ length: 200 }, (_, i) =>
+      letters({ name: `job ${i}`, tags, expect: { output: encode(i % 10 ? 'abc' : 'xyz') } }),
+    );
+    const { jobs } = await admin.call('job.submit', { jobs: specs });
+    assert.equal((await admin.call('job.list')).unfinished, 203);
+
+    await b.daemon.kill();
+    await Promise.all([a, c].map((host) => openGateOn(host.admin, host.name)));
+    const again = await started(admin, holding.b);
+    await openGateOn({ a, c }[again.host].admin, again.host);
+
+    const ids = [...Object.values(holding), ...jobs.map(({ job }) => job)];
+    const results = await Promise.all(ids.map((job) => resultOf(admin, job)));
+    assert.deepEqual(
+      results.map(({ status }) => status),
+      ids.map((_, i) => (i >= 3 && (i - 3) % 10 === 0 ? 'failed' : 'passed')),
+    );
+    assert.deepEqual(new Set(results.map(({ host }) => host)), new Set(['a', 'c']));
+    assert.deepEqual(
+      results.filter(({ attempts }) => attempts !== 1).map(({ job }) => job),
+      [holding.b],
+    );
+    const endings = admin.notifications.filter(({ params }) => params.finished);
+    assert.deepEqual(endings.map(({ params }) => params.job).sort(), [...ids].sort());
+    const listed = await admin.call('job.list', { limit: 1000 });
+    assert.deepEqual([listed.unfinished, listed.jobs.length], [0, 203]);
+  },
+);
+
+test("a job goes to the host with its tag, and stays its owner's", needsNats, async (t) => {
+  const nats = await startNats(t);
+  const [front, red, blue] = await Promise.all([
+    startHost(t, nats, 'front'),
+    startHost(t, nats, 'red', ['red', 'any']),
+    startHost(t, nats, 'blue', ['blue', 'any']),
+  ]);
+  await knowsBoards(front, 2);
+  const ann = await addUser(front.daemon, front.admin, 'ann');
+
+  await t.test('by tag, and one that no host has is refused at once', async () => {
+    for (const tag of ['red', 'blue']) {
+      const { status, host, board } = await run(ann, letters({ tags: [tag] }));
+      assert.deepEqual([status, host, board], ['passed', tag, tag]);
+    }
+    await refusal(submit(ann, letters({ tags: ['red', 'blue'] })), 'not_found', /no other host/);
+    const input = encode(Buffer.alloc(1 << 20));
+    await refusal(submit(ann, letters({ tags: ['red'], input })), 'limit', /too large/);
+    assert.equal((await run(ann, letters({ input }))).status, 'passed');
+  });
+
+  await t.test('its result and its replay are only where it was submitted', async () => {
+    const { job } = await run(ann, letters({ tags: ['red'], files: [FAULT] }));
+    assert.equal((await ann.call('job.debug', { job })).status, 'faulted');
+    await refusal(red.admin.call('job.result', { job }), 'not_found');
+    await becomesFree(red);
+    assert.equal((await red.admin.call('user.list')).users.length, 1);
+  });
+
+  await t.test("cancelling frees the other host's board, and empties the queue", async () => {
+    const running = await submit(ann, gated({ tags: ['red'] }));
+    await started(ann, running);
+    assert.equal((await describeBoard(red.admin, 'red')).holder.name, 'ann@front');
+    const queued = await submit(ann, gated({ tags: ['red'] }));
+    for (const job of [queued, running]) await ann.call('job.cancel', { job });
+    assert.equal((await run(ann, letters({ tags: ['red'] }))).status, 'passed');
+  });
+
+  await t.test('a job that loses its board moves to another host', async () => {
+    const job = await submit(ann, gated({ tags: ['any'] }));
+    const [lost, other] = (await started(ann, job)).host === 'red' ? [red, blue] : [blue, red];
+    await lost.board.stop();
+    await started(ann, job);
+    await openGateOn(other.admin, other.name);
+    const { status, host, attempts } = await resultOf(ann, job);
+    assert.deepEqual([status, host, attempts], ['passed', other.name, 2]);
+  });
+});
+
+test('a result waits for a host that is down', needsNats, async (t) => {
+  const nats = await startNats(t);
+  const [front, rig] = await Promise.all([
+    startHost(t, nats, 'front'),
+    startHost(t, nats, 'rig', []),
+  ]);
+  await knowsBoards(front, 1);
+  const job = await submit(front.admin, gated({ board: 'rig' }));
+  await started(front.admin, job);
+  await front.daemon.kill();
+  await openGateOn(rig.admin, 'rig');
+  await becomesFree(rig);
+
+  const back = await startHost(t, nats, 'front', undefined, front.daemon.state);
+  const { status, host } = await resultOf(back.admin, job);
+  assert.deepEqual([status, host], ['passed', 'rig']);
+});
+
+test('without NATS a host works alone, and its jobs outlive the queue', needsNats, async (t) => {
+  const nats = await startNats(t);
+  const [front, rig] = await Promise.all([
+    startHost(t, nats, 'front'),
+    startHost(t, nats, 'rig', []),
+  ]);
+  await knowsBoards(front, 1);
+  const { vm } = await rig.admin.call('vm.create', { isa: 'cflea', board: 'rig' });
+  const early = await submit(front.admin, letters({ board: 'rig' }));
+
+  nats.child.kill('SIGSTOP');
+  await hostsBecome(front.admin, ({ queue }) => queue === 'disconnected');
+  const alone = await run(front.admin, letters());
+  assert.deepEqual([alone.status, alone.host], ['passed', undefined]);
+  const late = await submit(front.admin, letters({ board: 'rig' }));
+
+  await nats.stop();
+  await startNats(t, nats.port);
+  await rig.admin.call('vm.destroy', { vm });
+  for (const job of [early, late])
+    assert.equal((await resultOf(front.admin, job)).status, 'passed');
+});
+
+test('a job that the server loses is offered again', needsNats, async (t) => {
+  const nats = await startNats(t);
+  const { admin } = await startHost(t, nats, 'rig', []);
+  const { vm } = await admin.call('vm.create', { isa: 'cflea', board: 'rig' });
+  const job = await submit(admin, letters({ board: 'rig' }));
+
+  // Asks in NATS' own protocol until the job has arrived, and so been purged.
+  const socket = connect(nats.port, '127.0.0.1').on('error', () => {});
+  const purge = 'PUB $JS.API.STREAM.PURGE.mote_jobs reply 0\r\n\r\n';
+  socket.write(`CONNECT {"verbose":false}\r\nSUB reply 1\r\n`);
+  for await (const chunk of socket) {
+    if (String(chunk).includes('"purged":1')) break;
+    socket.write(purge);
+  }
+  await admin.call('vm.destroy', { vm });
+  assert.equal((await resultOf(admin, job)).status, 'passed');
+});
