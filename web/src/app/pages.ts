@@ -3,6 +3,8 @@ import type { FunctionComponent } from 'preact';
 
 import type { Identity } from '../../../clients/js/src/index.ts';
 import { DeskPage, VmPage } from '../debugger/pages.tsx';
+import { FarmPage } from '../farm/farm.tsx';
+import { JobPage, ResultPage } from '../farm/job.tsx';
 import { BoardsPage } from '../lists/boards.tsx';
 import { FilesPage } from '../lists/files.tsx';
 import { VmsPage } from '../lists/vms.tsx';
@@ -22,6 +24,9 @@ export const PAGES: PageEntry[] = [
   { name: 'files', View: FilesPage, title: () => 'Files' },
   { name: 'vms', View: VmsPage, title: () => 'VMs' },
   { name: 'boards', View: BoardsPage, title: () => 'Boards' },
+  { name: 'farm', View: FarmPage, title: ({ room }) => (room ? undefined : 'Farm') },
+  { name: 'result', View: ResultPage },
+  { name: 'job', View: JobPage },
   {
     name: 'room',
     View: RoomPage,
