@@ -59,8 +59,8 @@ void progress_show_case(struct progress *progress, const json_t *test) {
     struct buffer line = {0};
     buffer_printf(&line, " %s", field_text(test, "name"));
     if (field_has(job, "steps")) {
-        buffer_printf(&line, " (%lld steps, %lld ms", field_number(job, "steps"),
-                      field_number(job, "duration_ms"));
+        buffer_printf(&line, " (%lld step%s, %lld ms", field_number(job, "steps"),
+                      field_number(job, "steps") == 1 ? "" : "s", field_number(job, "duration_ms"));
         if (field_has(job, "board"))
             buffer_printf(&line, ", on %s", field_text(job, "board"));
         if (field_has(job, "host"))
