@@ -28,7 +28,6 @@ struct daemon {
     uv_signal_t signals[COUNT_OF(handled_signals)];
     uv_timer_t watchdog;
     uv_poll_t parent; // a private daemon's standard input
-    bool watches_parent;
 };
 
 static bool load_config(const struct daemon *daemon, struct config *config) {
@@ -141,7 +140,7 @@ static void on_parent_readable(uv_poll_t *poll, int status, int events) {
     }
 }
 
-static void watch_surroundings(struct daemon *daemon) {
+static bool watch_surroundings(struct daemon *daemon) {
     for (size_t i = 0; i < COUNT_OF(handled_signals); i++) {
         uv_signal_init(&daemon->loop, &daemon->signals[i]);
         daemon->signals[i].data = daemon;
@@ -149,10 +148,15 @@ static void watch_surroundings(struct daemon *daemon) {
     }
     uv_timer_init(&daemon->loop, &daemon->watchdog);
     systemd_feed_watchdog(&daemon->watchdog);
-    daemon->watches_parent = daemon->options.is_private &&
-                             uv_poll_init(&daemon->loop, &daemon->parent, STDIN_FILENO) == 0;
-    if (daemon->watches_parent)
-        uv_poll_start(&daemon->parent, UV_READABLE, on_parent_readable);
+    if (!daemon->options.is_private)
+        return true;
+    if (uv_poll_init(&daemon->loop, &daemon->parent, STDIN_FILENO) != 0) {
+        log_error(
+            "--private stops when standard input closes, so that must be a pipe or a terminal");
+        return false;
+    }
+    uv_poll_start(&daemon->parent, UV_READABLE, on_parent_readable);
+    return true;
 }
 
 static bool start(struct daemon *daemon) {
@@ -178,9 +182,9 @@ static bool start(struct daemon *daemon) {
     char found[PATH_MAX];
     const char *web = options->web ? options->web : folders_find_web(found) ? found : NULL;
     struct transport_settings settings = {&daemon->config, socket, web, &service_handlers, service};
-    if (!(daemon->transport = transport_start(&daemon->loop, &settings)))
+    if (!(daemon->transport = transport_start(&daemon->loop, &settings)) ||
+        !watch_surroundings(daemon))
         return false;
-    watch_surroundings(daemon);
 
     char text[ADDRESS_TEXT_SIZE];
     address_format(&daemon->address, text);
@@ -193,7 +197,7 @@ static bool start(struct daemon *daemon) {
 
 static bool stop(struct daemon *daemon) {
     systemd_notify("STOPPING=1");
-    if (daemon->watches_parent)
+    if (daemon->options.is_private)
         uv_close((uv_handle_t *)&daemon->parent, NULL);
     service_stop(&daemon->service);
     transport_stop(daemon->transport);

@@ -16,7 +16,7 @@ static const char help[] =
     "  --check             check that file and exit\n"
     "  --web DIR           serve the web client from this folder\n"
     "  --private           keep nothing, print a link that logs in, and stop when\n"
-    "                      standard input closes\n"
+    "                      standard input, a pipe or a terminal, closes\n"
     "  --help              show this text\n"
     "  --version           show the version\n";
 

@@ -1,8 +1,13 @@
 #include "log/log.h"
 
+#include <errno.h>
+#include <limits.h>
+#include <poll.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -10,6 +15,9 @@
 #include "bytes/buffer.h"
 
 static enum log_level least_important = LOG_LEVEL_INFO;
+
+static pthread_mutex_t writing = PTHREAD_MUTEX_INITIALIZER;
+static size_t dropped_lines;
 
 void log_set_level(enum log_level level) {
     least_important = level;
@@ -50,11 +58,37 @@ static void append_escaped(struct buffer *line, const char *text, const char *al
     }
 }
 
-static void end_line(struct buffer *line) {
+// O_NONBLOCK would also change standard error for the processes that share it.
+static bool write_at_once(const struct buffer *line) {
+    if (send(STDERR_FILENO, line->data, line->size, MSG_DONTWAIT) >= 0)
+        return true;
+    return errno == ENOTSOCK && poll(&(struct pollfd){STDERR_FILENO, POLLOUT}, 1, 0) > 0 &&
+           write(STDERR_FILENO, line->data, line->size) >= 0;
+}
+
+// Frees the line. False if it was dropped.
+static bool deliver(struct buffer *line) {
+    // A pipe that is ready takes this much without waiting.
+    if (line->size >= PIPE_BUF)
+        buffer_truncate(line, PIPE_BUF - 1);
     buffer_append_text(line, "\n");
-    if (!line->failed)
-        fputs(buffer_text(line), stderr);
+    bool delivered = !line->failed && write_at_once(line);
     buffer_free(line);
+    return delivered;
+}
+
+static void end_line(struct buffer *line) {
+    pthread_mutex_lock(&writing);
+    if (dropped_lines > 0) {
+        struct buffer notice = {0};
+        begin_line(&notice, LOG_LEVEL_WARNING);
+        buffer_printf(&notice, "the log was not being read; lines dropped: %zu", dropped_lines);
+        if (deliver(&notice))
+            dropped_lines = 0;
+    }
+    if (!deliver(line))
+        dropped_lines++;
+    pthread_mutex_unlock(&writing);
 }
 
 void log_write(enum log_level level, const char *format, ...) {

@@ -1,5 +1,8 @@
 // The daemon's log, on standard error: one line for each event, with its priority for the journal
 // or else with the time. Any thread may write. Never pass a token.
+//
+// Writing never waits for a reader. A line that does not fit is dropped, and a later one counts
+// them.
 #ifndef MOTE_LOG_LOG_H
 #define MOTE_LOG_LOG_H
 

@@ -135,6 +135,8 @@ test('a start that cannot work says why', async (t) => {
   assertRefused(start('--listen', new URL(daemon.url).host), /Address already in use/);
   assertRefused(start('--config', join(scratch(), 'none.yaml')), /none.yaml: No such file/);
   assertRefused(start('--web', scratch()), /cannot read the web client's index.html/);
+  const unwatchable = { stdio: ['ignore', 'pipe', 'pipe'] };
+  assertRefused(runToEnd(MOTED, ['--private'], unwatchable), /must be a pipe or a terminal/);
   assertRefused(start('--check'), /--check needs --config/, 2);
 });
 

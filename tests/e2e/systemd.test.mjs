@@ -1,14 +1,17 @@
 // moted's side of being a service, with systemd's own tools standing in for systemd.
 import assert from 'node:assert/strict';
-import { closeSync, fstatSync, openSync, readFileSync } from 'node:fs';
-import { connect } from 'node:net';
+import { once } from 'node:events';
+import { closeSync, constants, fstatSync, openSync, readFileSync } from 'node:fs';
+import { Socket, connect } from 'node:net';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 
-import { Client } from './support/client.mjs';
+import { Client, refusal } from './support/client.mjs';
 import { launch, scratch, startDaemon } from './support/daemon.mjs';
 import { request } from './support/http.mjs';
-import { MOTED } from './support/operator.mjs';
+import { MOTED, outputOf } from './support/operator.mjs';
 import { QUIET_HOST, freePort } from './support/port.mjs';
 
 async function activate(t, options, command) {
@@ -96,4 +99,27 @@ test('lines for the journal have a priority, and others the time', async (t) => 
 
   const { child } = await startDaemon(t, { env });
   await child.printed(/^\d{4}-\d\d-\d\dT[\d:]{8}Z the administrator's token/m);
+});
+
+test('a log that nobody reads does not stop the daemon, and its gap is counted', async (t) => {
+  const path = join(scratch(), 'log');
+  outputOf('mkfifo', [path]);
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  const config = { limits: { failed_logins_per_minute: 1000000 } };
+  const daemon = await startDaemon(t, { config, wrapper: ['sh', '-c', 'exec "$@" 2>"$0"', path] });
+  const client = await daemon.connect();
+  const fail = () => refusal(client.call('auth.login', { token: 'wrong' }), 'unauthenticated');
+
+  // A pipe of 64 KiB holds about 1,000 of these lines.
+  const flood = 1200;
+  await Promise.all(Array.from({ length: flood }, fail));
+  const reader = new Socket({ fd, writable: false });
+  const whole = text(reader.pipe(new PassThrough()));
+  await once(reader, 'data');
+  await fail();
+  await daemon.stop();
+
+  const log = await whole;
+  const dropped = Number(/lines dropped: (\d+)/.exec(log)[1]);
+  assert.equal(log.match(/login_failed/g).length + dropped, flood + 1);
 });
