@@ -20,7 +20,7 @@ enum {
     QUEUE_SIZE = 1024,
     START_UP_US = 5000, // after which the firmware is listening
 
-    // The emulator looks at the line this often while it is in use, and less often otherwise.
+    // The emulator looks at the line this often, unless that is idle and the chip asleep.
     BUSY_NAP_US = 100,
     IDLE_NAP_US = 10000,
     BUSY_FOR_US = 3000,
@@ -129,7 +129,8 @@ static _Noreturn void emulate(void) {
     bool has_commands = !isatty(STDIN_FILENO) || tcgetpgrp(STDIN_FILENO) == getpgrp();
     uint64_t origin = clock_cycles() - avr->cycle;
     for (;;) {
-        bool busy = avr->cycle - last_busy < BUSY_FOR_US * CYCLES_PER_US;
+        bool busy =
+            avr->state != cpu_Sleeping || avr->cycle - last_busy < BUSY_FOR_US * CYCLES_PER_US;
         struct pollfd files[] = {{to_chip.size < QUEUE_SIZE ? line : -1, POLLIN},
                                  {has_commands ? STDIN_FILENO : -1, POLLIN}};
         ppoll(files, 2, &(struct timespec){0, (busy ? BUSY_NAP_US : IDLE_NAP_US) * 1000L}, NULL);
