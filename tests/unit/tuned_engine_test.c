@@ -130,17 +130,17 @@ TEST(a_guest_may_patch_the_next_instruction) {
     destroy_twins(&twins);
 }
 
-TEST(an_edit_in_skipped_code_can_give_an_if_another_partner) {
-    const uint8_t image[] = {NIBBLE_LDC, NIBBLE_DO,  NIBBLE_LDC,   NIBBLE_IF,
-                             NIBBLE_NOP, NIBBLE_INC, NIBBLE_ENDIF, NIBBLE_AGAIN};
+TEST(an_edit_in_skipped_code_can_give_an_else_another_partner) {
+    const uint8_t image[] = {NIBBLE_LDC, NIBBLE_DO,    NIBBLE_ELSE, NIBBLE_NOP,
+                             NIBBLE_INC, NIBBLE_ENDIF, NIBBLE_AGAIN};
     const uint8_t endif = NIBBLE_ENDIF;
     const struct vm_goal goal = {VM_INSTRUCTION, MOST_STEPS, false, UINT64_MAX};
     struct twins twins = start_image("nibble", image, sizeof image);
     move(&twins, goal);
 
     struct vm_error error;
-    assert_true(vm_write(twins.plain, 0, 4, &endif, 1, &error));
-    assert_true(vm_write(twins.tuned, 0, 4, &endif, 1, &error));
+    assert_true(vm_write(twins.plain, 0, 3, &endif, 1, &error));
+    assert_true(vm_write(twins.tuned, 0, 3, &endif, 1, &error));
     move(&twins, goal);
     destroy_twins(&twins);
 }

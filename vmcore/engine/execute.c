@@ -203,8 +203,9 @@ static void run_stretch(struct vm *vm, struct stretch *stretch, struct vm_leg_en
     for (;;) {
         if (stretch->tuned && !declined && run->budget >= MIN_TUNED_STEPS && !is_shallow(stretch)) {
             uint32_t before = run->budget;
-            end->stop = vm->runner.loop->run(vm->runner.cache, run);
-            declined = end->stop == ISA_GO;
+            vm->runner.loop->run(vm->runner.cache, run);
+            end->stop = ISA_GO;
+            declined = true;
             if (run->budget == before)
                 continue;
             vm->memory.unsurveyed = true;

@@ -2,8 +2,8 @@
 //
 // A loop only computes. It may come back before any instruction, and the engine then executes that
 // one on the plain core and calls the loop again. So it leaves to the core whatever is rare or
-// needs the bus: the console, host services, faults, halts, and a block that the budget does not
-// cover. The engine also keeps to the plain core for short runs, watchpoints and profiles.
+// needs the bus: the console, host services, faults and other stops, and a block that the budget
+// does not cover. The engine also keeps to the plain core for short runs, watchpoints and profiles.
 #ifndef MOTE_ENGINE_TUNED_H
 #define MOTE_ENGINE_TUNED_H
 
@@ -49,9 +49,8 @@ struct tuned_loop {
     // change between two runs without notice, the code space and the options too.
     void (*forget)(void *cache, uint8_t space, uint16_t address, uint32_t size);
 
-    // Leaves the CPU and memory exactly as the plain core would after the same steps. Gives ISA_GO,
-    // or ISA_SCAN or ISA_SLEEP straight after the instruction that the core would stop so for.
-    enum isa_stop (*run)(void *cache, struct tuned_run *run);
+    // Leaves the CPU and memory exactly as the plain core would after the same steps.
+    void (*run)(void *cache, struct tuned_run *run);
 };
 
 // Every loop, then NULL. A machine without one runs on its plain core.

@@ -152,13 +152,13 @@ static struct progress run_blocks(struct cache *cache, struct tuned_run *run, st
     return end;
 }
 
-enum isa_stop cache_run(void *opaque, struct tuned_run *run) {
+void cache_run(void *opaque, struct tuned_run *run) {
     struct cache *cache = opaque;
 
     // The engine calls once for each step that it takes on the plain core.
     if (cache->resting > 0) {
         cache->resting--;
-        return ISA_GO;
+        return;
     }
     cache->debt--;
     revise(cache, run->cpu);
@@ -176,5 +176,4 @@ enum isa_stop cache_run(void *opaque, struct tuned_run *run) {
             break;
         end = run_blocks(cache, run, *entry);
     }
-    return ISA_GO;
 }

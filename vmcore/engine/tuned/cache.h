@@ -131,7 +131,7 @@ void *cache_create(const struct threaded_machine *machine);
 void cache_destroy(void *opaque);
 size_t cache_footprint(const void *opaque);
 void cache_forget(void *opaque, uint8_t space, uint16_t address, uint32_t size);
-enum isa_stop cache_run(void *opaque, struct tuned_run *run);
+void cache_run(void *opaque, struct tuned_run *run);
 
 // Notes that a block rests on these bytes. False, with nothing noted, if one is restless or past
 // the end of the space.
