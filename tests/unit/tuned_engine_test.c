@@ -168,6 +168,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(real_programs_debug_alike),
         cmocka_unit_test(a_guest_may_patch_the_next_instruction),
+        cmocka_unit_test(an_edit_in_skipped_code_can_give_an_else_another_partner),
         cmocka_unit_test(a_full_cache_starts_afresh),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
