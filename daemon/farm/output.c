@@ -46,7 +46,7 @@ static bool are_equal(const struct buffer *a, const struct buffer *b) {
 static size_t line_number(const struct buffer *text, size_t offset) {
     size_t number = 1;
     for (size_t i = 0; i < offset; i++)
-        number += text->data[i] == '\n';
+        number += buffer_text(text)[i] == '\n';
     return number;
 }
 
