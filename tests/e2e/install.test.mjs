@@ -50,6 +50,7 @@ test('the installed programs serve the page and run an example', async () => {
 });
 
 test('all the parts are there', () => {
+  const firmware = 'firmware/nano-cflea.hex';
   const expected = [
     'bin/mote-monitor',
     'lib/sysusers.d/mote.conf',
@@ -61,7 +62,7 @@ test('all the parts are there', () => {
     'share/man/man8/moted.8',
     'share/mote/editors/vscode/package.json',
     'share/mote/nginx.conf',
-    ...(existsSync(join(BUILD, 'firmware')) ? ['share/mote/firmware/nano-cflea.hex'] : []),
+    ...(existsSync(join(BUILD, firmware)) ? [`share/mote/${firmware}`] : []),
   ];
   assert.deepEqual(
     expected.filter((path) => !FILES.includes(path)),

@@ -86,10 +86,10 @@ test('the page, WebSocket and POST work under a prefix', async (t) => {
   const forged = { 'X-Remote-User': 'ann', 'X-Forwarded-For': '192.0.2.1', ...basic('ann:guess') };
   const client = await connect(null, forged);
   await refusal(client.call('vm.list'), 'unauthenticated');
+  await refusal(client.call('auth.login', { token: 'wrong' }), 'unauthenticated');
+  assert.equal((await daemon.child.printed(/login_failed address="(.*)"\n/))[1], VISITOR);
   await client.call('auth.login', { token: daemon.token });
   await client.call('vm.list');
-  const [, ...addresses] = await daemon.child.printed(/address="(.*)"\n[^]*address="(.*)"\n/);
-  assert.deepEqual(addresses, [VISITOR, VISITOR]);
 });
 
 test('single sign-on names the user who gave the password', async (t) => {
