@@ -181,14 +181,15 @@ static void remove_room(struct accounts *accounts, struct room *room) {
     release_room(room);
 }
 
-static bool apply_row(struct accounts *accounts, json_t *row) {
+static bool apply_addition(struct accounts *accounts, json_t *row) {
     if (member_is(row, "kind", "user"))
         return apply_user(accounts, row);
     if (member_is(row, "kind", "room"))
         return apply_room(accounts, row);
-    if (member_is(row, "kind", "token"))
-        return apply_token(accounts, row);
+    return !member_is(row, "kind", "token") || apply_token(accounts, row);
+}
 
+static void apply_removal(struct accounts *accounts, const json_t *row) {
     struct user *user = accounts_user(accounts, member_text(row, "id"));
     struct room *room = accounts_room(accounts, member_text(row, "id"));
     struct token *token = index_find(&accounts->tokens_by_hash, member_text(row, "hash"));
@@ -198,15 +199,25 @@ static bool apply_row(struct accounts *accounts, json_t *row) {
         remove_room(accounts, room);
     else if (token && member_is(row, "kind", "token gone"))
         remove_token(accounts, token);
-    return true;
+}
+
+void accounts_apply_removals(struct accounts *accounts, const json_t *rows) {
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        apply_removal(accounts, json_array_get(rows, i));
+}
+
+bool accounts_apply_additions(struct accounts *accounts, const json_t *rows) {
+    bool whole = true;
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        whole &= apply_addition(accounts, json_array_get(rows, i));
+    if (!whole)
+        log_error("out of memory: a stored account will be missing until the next start");
+    return whole;
 }
 
 bool accounts_apply(struct accounts *accounts, const json_t *rows) {
-    bool whole = true;
-    for (size_t i = 0; i < json_array_size(rows); i++)
-        whole &= apply_row(accounts, json_array_get(rows, i));
-    if (!whole)
-        log_error("out of memory: a stored account will be missing until the next start");
+    bool whole = accounts_apply_additions(accounts, rows);
+    accounts_apply_removals(accounts, rows);
     return whole;
 }
 

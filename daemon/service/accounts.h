@@ -110,6 +110,10 @@ void accounts_free(struct accounts *accounts);
 // Rows of other kinds are passed over. False, and a line in the log, if memory ran out.
 bool accounts_apply(struct accounts *accounts, const json_t *rows);
 
+// Its two halves: what is new or changed, and then what is gone.
+bool accounts_apply_additions(struct accounts *accounts, const json_t *rows);
+void accounts_apply_removals(struct accounts *accounts, const json_t *rows);
+
 // Works out every account's limits again, after a change of configuration.
 void accounts_refresh(struct accounts *accounts);
 

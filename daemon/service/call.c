@@ -1,26 +1,15 @@
 #include "service/call.h"
 
-#include <stdlib.h>
-
 #include "service/describe.h"
 #include "service/idle.h"
 #include "service/usage.h"
 
-static atomic_uint shortages;
-
-static void *allocate_for_json(size_t size) {
-    void *memory = malloc(size);
-    if (!memory)
-        shortages++;
-    return memory;
-}
-
 void call_watch_memory(void) {
-    json_set_alloc_funcs(allocate_for_json, free);
+    value_watch_memory();
 }
 
 static void deliver(struct call *call, json_t *result, json_t *error) {
-    if (!error && (!result || call->shortages != shortages))
+    if (!error && (!result || call->shortages != value_shortages()))
         error = rpc_no_memory();
     if (error) {
         json_decref(result);
@@ -119,7 +108,7 @@ static json_t *check_capability(const struct call *call) {
 
 void call_begin(struct call *call) {
     const struct route *route = call->route;
-    call->shortages = shortages;
+    call->shortages = value_shortages();
     if (call_refused(call, access_judge(route->rule, route->scope, call->session, call->params,
                                         &call->subject)) ||
         call_refused(call, check_capability(call)))
@@ -157,12 +146,16 @@ void call_store(struct call *call, struct transaction *transaction, call_handler
         on_stored(call, NULL, rpc_no_memory());
 }
 
-// The reply goes first, as the change may close this very connection.
+// The reply goes before the removals, as they may close this very connection.
 static void reply_and_apply(struct call *call) {
     struct accounts *accounts = &call->service->accounts;
     const json_t *rows = call->rows;
+    if (!accounts_apply_additions(accounts, rows)) {
+        json_decref(call->result);
+        call->result = NULL;
+    }
     call_reply(call, call->result);
-    accounts_apply(accounts, rows);
+    accounts_apply_removals(accounts, rows);
 }
 
 void call_commit(struct call *call, struct transaction *transaction, json_t *result) {

@@ -115,7 +115,7 @@ static bool add_column(json_t *row, sqlite3_stmt *statement, int column) {
     size_t name_length = strcspn(name, ":");
     bytes = bytes ? bytes : "";
     json_t *value = type == SQLITE_BLOB ? value_from_bytes(bytes, size)
-                    : name[name_length] ? json_loadb(bytes, size, 0, NULL)
+                    : name[name_length] ? value_parse(bytes, size, 0, NULL)
                                         : value_from_text(bytes, size);
     return !json_object_setn_new(row, name, name_length, value);
 }
@@ -177,8 +177,11 @@ static json_t *run_backup(const struct step *step, sqlite3 *database) {
 }
 
 static json_t *run_steps(const struct step *steps, size_t count, sqlite3 *database, json_t *rows) {
-    if (count == 1)
-        return steps->sql ? run_step(steps, database, rows) : run_backup(steps, database);
+    if (count == 1 && !steps->sql)
+        return run_backup(steps, database);
+    // A change whose rows cannot be collected must be taken back.
+    if (count == 1 && !strstr(steps->sql, "RETURNING"))
+        return run_step(steps, database, rows);
 
     json_t *error = run_step(&(struct step){"BEGIN", ""}, database, rows);
     for (size_t i = 0; i < count && !error; i++)

@@ -36,7 +36,7 @@ json_t *rpc_error(enum rpc_code code, const char *format, ...) {
 
 json_t *rpc_limit_error(const char *limit, uint64_t value, const char *what) {
     json_t *error = rpc_error(RPC_LIMIT, "%s (the limit '%s' is %" PRIu64 ")", what, limit, value);
-    rpc_error_with(error, "limit", json_string(limit));
+    error = rpc_error_with(error, "limit", json_string(limit));
     return rpc_error_with(error, "value", json_integer((json_int_t)value));
 }
 

@@ -41,8 +41,9 @@ json_t *rpc_no_memory(void);
 // far: "you have too many VMs".
 json_t *rpc_limit_error(const char *limit, uint64_t value, const char *what);
 
-// Adds a member to an error's data, taking the value. Gives the error.
-json_t *rpc_error_with(json_t *error, const char *name, json_t *value);
+// Adds a member to an error's data, taking the value. Gives the error, or another in its place.
+json_t *rpc_error_with(json_t *error, const char *name, json_t *value)
+    __attribute__((warn_unused_result));
 
 // Its message, which lasts as long as it does.
 const char *rpc_error_text(const json_t *error);

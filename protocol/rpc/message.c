@@ -38,7 +38,7 @@ json_t *rpc_parse(const char *text, size_t size, json_t **error) {
     }
 
     json_error_t problem;
-    json_t *message = json_loadb(text + skipped, size - skipped, JSON_DECODE_ANY, &problem);
+    json_t *message = value_parse(text + skipped, size - skipped, JSON_DECODE_ANY, &problem);
     if (!message)
         *error = explain(&problem);
     else if (json_is_array(message) && json_array_size(message) == 0)

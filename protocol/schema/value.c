@@ -1,11 +1,49 @@
 #include "schema/value.h"
 
+#include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "bytes/utf8.h"
 
 static const char base64_digits[] =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+static atomic_uint shortages;
+static _Thread_local bool parsing;
+static _Thread_local bool parse_ran_short;
+
+// jansson's lexer drops a character that it has no room for and goes on, to a wrong value or past
+// the end of a string. Failing all that it asks for afterwards stops it.
+static void *allocate(size_t size) {
+    void *memory = parse_ran_short ? NULL : malloc(size);
+    if (!memory) {
+        shortages++;
+        parse_ran_short = parsing;
+    }
+    return memory;
+}
+
+void value_watch_memory(void) {
+    json_set_alloc_funcs(allocate, free);
+}
+
+unsigned value_shortages(void) {
+    return shortages;
+}
+
+json_t *value_parse(const char *text, size_t size, size_t flags, json_error_t *problem) {
+    parsing = true;
+    json_t *value = json_loadb(text, size, flags, problem);
+    if (parse_ran_short) {
+        json_decref(value);
+        value = NULL;
+        if (problem)
+            *problem = (json_error_t){0};
+    }
+    parsing = parse_ran_short = false;
+    return value;
+}
 
 static json_t *take_string(struct buffer *text) {
     json_t *string = text->failed ? NULL : json_stringn_nocheck(buffer_text(text), text->size);

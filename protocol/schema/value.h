@@ -6,6 +6,14 @@
 
 #include "bytes/buffer.h"
 
+// Makes jansson count its failed allocations, which it does not always report. Call it once, before
+// there are threads.
+void value_watch_memory(void);
+unsigned value_shortages(void);
+
+// As json_loadb. Once memory is watched, a lack of it gives NULL and a `problem` with no text.
+json_t *value_parse(const char *text, size_t size, size_t flags, json_error_t *problem);
+
 // Each gives a new string, or NULL if memory ran out. Text gets U+FFFD for what is not UTF-8.
 json_t *value_from_bytes(const void *data, size_t size);
 json_t *value_from_text(const char *text, size_t size);

@@ -173,9 +173,9 @@ static const char *guess(const char *name, const char *text) {
     static struct buffer names;
     const struct isa *machines[8];
     struct lang_file file = {name, (const uint8_t *)text, strlen(text)};
-    size_t count = lang_guess(&file, 1, machines, COUNT_OF(machines));
+    int count = lang_guess(&file, 1, machines, COUNT_OF(machines));
     buffer_truncate(&names, 0);
-    for (size_t i = 0; i < count; i++)
+    for (int i = 0; i < count; i++)
         buffer_printf(&names, "%s%s", i ? " " : "", machines[i]->name);
     return buffer_text(&names);
 }

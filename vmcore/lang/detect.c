@@ -123,20 +123,21 @@ struct guess {
     size_t file_count;
     const struct isa **machines;
     size_t limit;
-    size_t count;
+    int count; // -1 until it is made
 };
 
 static void make_guess(struct build *build, void *context) {
     struct guess *guess = context;
     const struct isa **machines;
     size_t count = guess_machines(build, guess->files, guess->file_count, &machines);
-    for (; guess->count < count && guess->count < guess->limit; guess->count++)
-        guess->machines[guess->count] = machines[guess->count];
+    guess->count = (int)(count < guess->limit ? count : guess->limit);
+    for (int i = 0; i < guess->count; i++)
+        guess->machines[i] = machines[i];
 }
 
-size_t lang_guess(const struct lang_file *files, size_t file_count, const struct isa **machines,
-                  size_t limit) {
-    struct guess guess = {files, file_count, machines, limit};
+int lang_guess(const struct lang_file *files, size_t file_count, const struct isa **machines,
+               size_t limit) {
+    struct guess guess = {files, file_count, machines, limit, -1};
     struct lang_result result = build_run(NULL, NULL, make_guess, &guess);
     lang_result_free(&result);
     return guess.count;

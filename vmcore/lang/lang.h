@@ -64,9 +64,10 @@ struct lang_result lang_build(const struct isa *isa, const struct lang_file *fil
                               size_t file_count, const struct lang_options *options);
 void lang_result_free(struct lang_result *result);
 
-// Writes up to `limit` machines that fit the files best, and returns how many.
-size_t lang_guess(const struct lang_file *files, size_t file_count, const struct isa **machines,
-                  size_t limit);
+// Writes up to `limit` machines that fit the files best, and returns how many, or -1 if memory
+// ran out.
+int lang_guess(const struct lang_file *files, size_t file_count, const struct isa **machines,
+               size_t limit);
 
 // Appends the program as an image in the format that `extension` names (".hex", ".dbg"). Returns
 // NULL, or a constant text that says why the format cannot hold it.

@@ -11,9 +11,13 @@ enum {
 
 static void work_out_machines(struct building *building) {
     const struct isa *fits[MAX_GUESSES];
-    size_t count = lang_guess(building->files, building->file_count, fits, COUNT_OF(fits));
+    int count = lang_guess(building->files, building->file_count, fits, COUNT_OF(fits));
+    if (count < 0) {
+        building->error = rpc_no_memory();
+        return;
+    }
     json_t *names = json_array();
-    for (size_t i = 0; i < count; i++)
+    for (int i = 0; i < count; i++)
         json_array_append_new(names, json_string(fits[i]->name));
     building->result = json_pack("{so}", "machines", names);
 }

@@ -84,7 +84,11 @@ static void list(struct call *call) {
 
 static void finish_joining(struct call *call) {
     struct session *session = call->session;
-    accounts_apply(&call->service->accounts, call->rows);
+    if (!accounts_apply(&call->service->accounts, call->rows)) {
+        json_decref(call->result);
+        call_refuse(call, rpc_no_memory());
+        return;
+    }
     log_audit("room_join", "user", member_text(call->result, "user"), "name",
               member_text(call->result, "name"), "address", session->address, NULL);
 
