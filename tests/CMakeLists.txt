@@ -17,3 +17,5 @@ foreach(source ${test_sources})
     target_link_libraries(${name} support)
     add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+
+add_subdirectory(fuzz)
