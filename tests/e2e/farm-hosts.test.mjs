@@ -136,6 +136,21 @@ test("a job goes to the host with its tag, and stays its owner's", needsNats, as
     const { status, host, attempts } = await resultOf(ann, job);
     assert.deepEqual([status, host, attempts], ['passed', other.name, 2]);
   });
+
+  await t.test('a host that stops hands its job back', async () => {
+    const [old, spare] = await Promise.all(['old', 'spare'].map((n) => startHost(t, nats, n)));
+    await attachBoard(t, old.admin, 'old', 'host', '', { tags: ['last'] });
+    await hostsBecome(front.admin, ({ hosts }) =>
+      hosts.some(({ name, boards }) => name === 'old' && boards.length > 0),
+    );
+    const job = await submit(ann, gated({ tags: ['last'] }));
+    await started(ann, job);
+    await attachBoard(t, spare.admin, 'spare', 'host', '', { tags: ['last'] });
+    await old.daemon.stop();
+    assert.equal((await started(ann, job)).host, 'spare');
+    await openGateOn(spare.admin, 'spare');
+    assert.equal((await resultOf(ann, job)).status, 'passed');
+  });
 });
 
 test('a result waits for a host that is down', needsNats, async (t) => {
