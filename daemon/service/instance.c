@@ -37,6 +37,8 @@ static void note_program(struct instance *instance) {
     const struct program *program = vm_program(instance->vm);
     free(instance->program);
     instance->program = program ? strdup(program->name) : NULL;
+    if (program && !instance->program)
+        value_count_shortage();
     audience_announce(instance);
 }
 

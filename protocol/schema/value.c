@@ -32,6 +32,10 @@ unsigned value_shortages(void) {
     return shortages;
 }
 
+void value_count_shortage(void) {
+    shortages++;
+}
+
 json_t *value_parse(const char *text, size_t size, size_t flags, json_error_t *problem) {
     parsing = true;
     json_t *value = json_loadb(text, size, flags, problem);
@@ -46,6 +50,8 @@ json_t *value_parse(const char *text, size_t size, size_t flags, json_error_t *p
 }
 
 static json_t *take_string(struct buffer *text) {
+    if (text->failed)
+        value_count_shortage();
     json_t *string = text->failed ? NULL : json_stringn_nocheck(buffer_text(text), text->size);
     buffer_free(text);
     return string;

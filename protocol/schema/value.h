@@ -11,6 +11,9 @@
 void value_watch_memory(void);
 unsigned value_shortages(void);
 
+// Counts some other allocation that failed where there is no way to say so.
+void value_count_shortage(void);
+
 // As json_loadb. Once memory is watched, a lack of it gives NULL and a `problem` with no text.
 json_t *value_parse(const char *text, size_t size, size_t flags, json_error_t *problem);
 

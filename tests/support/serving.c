@@ -13,6 +13,7 @@ enum {
     CLIENT_COUNT = 4,
     FIRST_STRANGER = 2,
     WITHOUT_NOTIFICATIONS = 1,
+    TICK_MS = 1,
     SHUTDOWN_PATIENCE_MS = 60000,
     MAX_KEPT_TEXT = 64 << 10,
 };
@@ -26,6 +27,7 @@ struct connection {
 struct serving {
     uv_loop_t loop;
     uv_timer_t timer;
+    uint64_t deadline_ms;
     struct config config;
     struct service service;
     char secret[SECRET_SIZE];
@@ -178,13 +180,15 @@ struct serving *serving_start(void) {
     return serving;
 }
 
-static void on_time_up(uv_timer_t *timer) {
-    uv_stop(timer->loop);
+static void on_tick(uv_timer_t *timer) {
+    (void)timer;
 }
 
+// The ticks end a wait that the loop begins after the awaited thing has happened.
 static void start_waiting(struct serving *serving, uint64_t patience_ms) {
     uv_update_time(&serving->loop);
-    uv_timer_start(&serving->timer, on_time_up, patience_ms, 0);
+    serving->deadline_ms = uv_now(&serving->loop) + patience_ms;
+    uv_timer_start(&serving->timer, on_tick, TICK_MS, TICK_MS);
 }
 
 // False once the time is up.
@@ -195,7 +199,7 @@ static bool run_loop(struct serving *serving) {
         if (serving->clients[i].closing)
             hang_up(&serving->clients[i]);
     set_turn(false);
-    return uv_is_active((uv_handle_t *)&serving->timer);
+    return uv_now(&serving->loop) < serving->deadline_ms;
 }
 
 void serving_stop(struct serving *serving) {
