@@ -1,4 +1,4 @@
-// Runs the named benchmarks, or all of them, and fails if a target is missed.
+// Runs the named benchmarks, or all but the soak, and fails if a target is missed.
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 
@@ -7,10 +7,11 @@ import { results } from './support.mjs';
 
 Client.strict = false;
 
-const known = readdirSync(new URL('.', import.meta.url))
+const usual = readdirSync(new URL('.', import.meta.url))
   .filter((name) => name.endsWith('.bench.mjs'))
   .map((name) => name.replace('.bench.mjs', ''));
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : known;
+const known = [...usual, 'soak'];
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
 
 const unknown = chosen.find((name) => !known.includes(name));
 if (unknown) {
@@ -21,7 +22,7 @@ if (unknown) {
 console.log(`${cpus().length} cores of ${cpus()[0].model}`);
 for (const name of chosen) {
   console.log(name);
-  await (await import(`./${name}.bench.mjs`)).default();
+  await (await import(name === 'soak' ? './soak/soak.mjs' : `./${name}.bench.mjs`)).default();
 }
 
 const missed = results.filter(({ met }) => !met);
