@@ -329,8 +329,10 @@ struct trial *trial_start(struct trial_client *client, json_t *spec, uint64_t pa
         return NULL;
     json_t *params = describe_new_vm(trial, false);
     member_set_integer(params, "queue_seconds", (int64_t)(patience_ms + 999) / 1000);
-    if (json_object_update_new(params, spec_wish(spec)) != 0)
-        json_object_clear(params);
+    if (json_object_update_new(params, spec_wish(spec)) != 0) {
+        json_decref(params);
+        params = NULL;
+    }
     trial->prepared = run;
     stage_call(trial, &trial->subject, load, "vm.create", "o", params);
     return trial;

@@ -48,7 +48,7 @@ static json_t *read_lane(const char *name) {
     size_t size = 0;
     for (; size < sizeof text && name[0] && name[1]; name += 2)
         text[size++] = (char)strtoul((char[]){name[0], name[1], 0}, NULL, 16);
-    return json_loadb(text, size, 0, NULL);
+    return value_parse(text, size, 0, NULL);
 }
 
 // `sender` has a `host` and a `user`. False if it is one of this host's own users.

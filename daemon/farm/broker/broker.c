@@ -69,8 +69,8 @@ static void on_news(void *context, const char *news, size_t size) {
     uv_cond_signal(&broker->woken);
     uv_mutex_unlock(&broker->mutex);
     if (size > 0 && has_room)
-        post(broker,
-             json_pack("{si so}", "kind", EVENT_HEARD, "message", json_loadb(news, size, 0, NULL)));
+        post(broker, json_pack("{si so}", "kind", EVENT_HEARD, "message",
+                               value_parse(news, size, 0, NULL)));
 }
 
 static enum link_status push(struct broker *broker, enum link_queue queue, const json_t *order,

@@ -226,7 +226,7 @@ static natsStatus pull_one(struct link *link, const char *request, natsSubscript
     const char *receipt = natsMsg_GetReply(message);
     if (receipt && *receipt) {
         json_t *value =
-            json_loadb(natsMsg_GetData(message), natsMsg_GetDataLength(message), 0, NULL);
+            value_parse(natsMsg_GetData(message), natsMsg_GetDataLength(message), 0, NULL);
         json_array_append_new(taken, json_pack("{ss so*}", "receipt", receipt, "message", value));
     } else if (status == NATS_OK || status == NATS_TIMEOUT) {
         status = NATS_NOT_FOUND;
