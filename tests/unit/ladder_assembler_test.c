@@ -22,6 +22,7 @@ TEST(operands_encode_as_documented) {
         {"vmAdd ; nowhere", "61 0000"},
         {"vmAdd.no8", "65 0000"},
         {"vmAdd 4", "60 0400"},
+        {"ADC 2\nTxUART.l8 'A'\nRdEEPROM 1", "B1 0200 C5 4100 F9 0100"},
         {"vmInc late\nvmInc.8 early + 1\n.var16 early\n.var8 late", "84 0200 84 0100"},
         {".bit a, b\n.var8 c\n.bit d\nalias = d\nvmPutBit alias", "1C 0200"},
         {".output y, 13\nvmPutBit y", "1D 2D00"},

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "lang/blank.h"
 #include "lang/ladder/expression.h"
 #include "lang/ladder/ladder.h"
 
@@ -164,9 +165,16 @@ static bool read_operand(struct assembler *as, const struct mnemonic *mnemonic,
     return read;
 }
 
+// The specification writes the devices' instructions without "vm".
+static bool is_named(const struct mnemonic *mnemonic, struct span name) {
+    return span_is_any_case(name, mnemonic->name) ||
+           (mnemonic->opcode >= LADDER_ADC &&
+            span_is_any_case(name, mnemonic->name + strlen("vm")));
+}
+
 static bool assemble_instruction(struct assembler *as, struct span name) {
     for (size_t i = 0; i < COUNT_OF(mnemonics); i++) {
-        if (span_is_any_case(name, mnemonics[i].name)) {
+        if (is_named(&mnemonics[i], name)) {
             struct ladder_place place = {0};
             bool read = read_operand(as, &mnemonics[i], &place);
             assembler_opcode(as, ladder_opcode_for(mnemonics[i].opcode, place));
@@ -294,7 +302,7 @@ static void assemble_line(struct assembler *as) {
         bool read;
         if (is_directive) {
             read = assemble_directive(as, (struct span){name.start - 1, name.length + 1});
-        } else if (as->at[strspn(as->at, " \t")] == '=') {
+        } else if (*blank_skip(as->at) == '=') {
             as->at = strchr(as->at, '=') + 1;
             read = assemble_definition(as, name);
         } else {
@@ -322,10 +330,10 @@ static size_t recognise(const struct isa *isa, const struct source *source) {
     size_t count = 0;
     for (size_t i = 0; i < source->line_count; i++) {
         const char *at = source->lines[i];
-        size_t label = strcspn(at, ": \t;\n");
+        size_t label = blank_distance(at, ":;");
         at += at[label] == ':' ? label + 1 : 0;
-        at += strspn(at, " \t");
-        struct span name = {at, strcspn(at, ". \t;\n")};
+        at = blank_skip(at);
+        struct span name = {at, blank_distance(at, ".;")};
         for (size_t m = 0; m < COUNT_OF(mnemonics) && strncasecmp(at, "vm", 2) == 0; m++)
             count += span_is_any_case(name, mnemonics[m].name);
     }
