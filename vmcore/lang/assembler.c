@@ -4,6 +4,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "lang/blank.h"
+
 enum {
     MAX_PASSES = 64,
     LISTED_BYTES = 6, // in a row
@@ -210,7 +212,7 @@ static void assemble_line(struct assembler *as, struct assembler_line *line) {
 
 static void output_line(struct assembler *as, uint32_t number, bool mapped) {
     const struct assembler_line *line = as->line;
-    const char *place = place_of(line, line->text + strspn(line->text, " \t"));
+    const char *place = place_of(line, blank_skip(line->text));
     build_emit(as->build, place, as->space, line->address, as->bytes, line->size);
     if (mapped && as->line_is_code)
         build_map_line(as->build, place, (uint16_t)line->address, (uint16_t)line->size, true);

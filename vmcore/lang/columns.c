@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "lang/blank.h"
+
 enum {
     RECOGNISED_LINES = 2000 // enough to tell by
 };
@@ -24,7 +26,7 @@ static bool is_word_of(const struct language *language, struct span name) {
 }
 
 static struct span word_at(const char *at) {
-    return (struct span){at, strcspn(at, " \t\n;")};
+    return (struct span){at, blank_distance(at, ";")};
 }
 
 // A function may well be named like an instruction, so this looks at what follows the name.
@@ -71,7 +73,7 @@ size_t columns_recognise(const struct language *language, const struct source *s
         if (ispunct((uint8_t)*at) && *at != '?' && *at != '_')
             continue;
         at += word_at(at).length;
-        count += is_only_word_of(language, word_at(at + strspn(at, " \t")));
+        count += is_only_word_of(language, word_at(blank_skip(at)));
     }
     return count;
 }

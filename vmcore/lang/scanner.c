@@ -5,19 +5,10 @@
 #include <string.h>
 
 #include "bytes/utf8.h"
-
-// Text that was pasted from a web page or a PDF file has these for blanks.
-static const char no_break_space[] = "\xC2\xA0";
+#include "lang/blank.h"
 
 void assembler_skip_blanks(struct assembler *as) {
-    for (;;) {
-        if (*as->at == ' ' || *as->at == '\t' || *as->at == '\f')
-            as->at++;
-        else if (as->at[0] == no_break_space[0] && as->at[1] == no_break_space[1])
-            as->at += strlen(no_break_space);
-        else
-            return;
-    }
+    as->at = blank_skip(as->at);
 }
 
 bool assembler_at_end(const struct assembler *as) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "isa/cflea/cflea.h"
+#include "lang/blank.h"
 
 static struct span name_at(const char *at) {
     struct span name = {at, 0};
@@ -11,10 +12,6 @@ static struct span name_at(const char *at) {
            (at[name.length] && strchr("_?!.", at[name.length])))
         name.length++;
     return name;
-}
-
-static const char *after_blanks(const char *at) {
-    return at + strspn(at, " \t");
 }
 
 static const struct cflea_row *find_instruction(struct span mnemonic) {
@@ -42,14 +39,14 @@ struct fields c_split_assembly(const char *line) {
 
     struct fields fields = {name_at(line)};
     const char *at = line + fields.label.length;
-    fields.mnemonic = name_at(after_blanks(at + (*at == ':')));
-    at = fields.operand.start = after_blanks(fields.mnemonic.start + fields.mnemonic.length);
+    fields.mnemonic = name_at(blank_skip(at + (*at == ':')));
+    at = fields.operand.start = blank_skip(fields.mnemonic.start + fields.mnemonic.length);
 
     const struct cflea_row *row = find_instruction(fields.mnemonic);
     fields.is_instruction = row != NULL;
     if (row ? row->form == CFLEA_BARE : !takes_expression(fields.mnemonic))
         return fields;
-    for (bool quoted = false; *at && *at != '\n' && (quoted || !isblank((uint8_t)*at)); at++)
+    for (bool quoted = false; *at && *at != '\n' && (quoted || !blank_size(at)); at++)
         quoted ^= *at == '\'';
     fields.operand.length = at - fields.operand.start;
     return fields;

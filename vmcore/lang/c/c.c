@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lang/blank.h"
 #include "lang/c/debug.h"
 #include "lang/c/files.h"
 #include "lang/c/link.h"
@@ -12,15 +13,14 @@ static void note_includes(struct build *build, const struct source *source,
                           struct names *included) {
     static const char keyword[] = "include";
     for (size_t i = 0; i < source->line_count; i++) {
-        const char *at = source->lines[i] + strspn(source->lines[i], " \t");
+        const char *at = blank_skip(source->lines[i]);
         if (*at++ != '#')
             continue;
-        at += strspn(at, " \t");
+        at = blank_skip(at);
         if (strncmp(at, keyword, strlen(keyword)) != 0)
             continue;
         at += strlen(keyword);
-        struct source *other =
-            c_find_include(build, source, c_include_name(at + strspn(at, " \t")), false);
+        struct source *other = c_find_include(build, source, c_include_name(blank_skip(at)), false);
         if (other && other != source)
             names_put(build, included, span_of(other->name), other);
     }

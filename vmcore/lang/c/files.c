@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "lang/blank.h"
 #include "lang/c/assembly.h"
 
 bool c_has_extension(const char *name, const char *extension) {
@@ -141,7 +142,7 @@ void c_suggest_include(const struct build *build, struct spelling *spelling) {
 
 struct span c_include_name(const char *text) {
     if (*text != '"' && *text != '<')
-        return (struct span){text, strcspn(text, " \t\n")};
+        return (struct span){text, blank_distance(text, "")};
     const char *ends = *text == '"' ? "\"\n" : ">\n";
     size_t length = strcspn(++text, ends);
     return (struct span){text, text[length] == ends[0] ? length : 0};

@@ -3,14 +3,13 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "lang/blank.h"
+
 const struct isa_mnemonic c_keywords[C_KEYWORD_COUNT] = {
 #define X(name, text, help) {text, help},
     C_KEYWORDS(X)
 #undef X
 };
-
-// Code that is copied from a web page often has these.
-static const char no_break_space[] = "\xC2\xA0";
 
 static bool is_splice(const char *at) {
     return at[0] == '\\' && at[1] == '\n';
@@ -70,10 +69,8 @@ static const char *skip_blanks(struct unit *unit, const char *at, uint8_t *blank
             at = line_end(at);
         else if (at[0] == '/' && at[1] == '*')
             at = comment_end(unit, at);
-        else if (*at != '\n' && isspace((unsigned char)*at))
-            at++;
-        else if (at[0] == no_break_space[0] && at[1] == no_break_space[1])
-            at += strlen(no_break_space);
+        else if (blank_size(at) > 0)
+            at += blank_size(at);
         else
             return at;
         *blanks += *blanks < UINT8_MAX;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "isa/cflea/cflea.h"
+#include "lang/blank.h"
 #include "lang/cflea/expression.h"
 #include "lang/columns.h"
 #include "lang/outline.h"
@@ -54,7 +55,7 @@ static void finish_operand(struct assembler *as) {
 
 // Accepts `text` if it is all that is left of the operand.
 static bool accept_rest(struct assembler *as, const char *text, bool any_case) {
-    struct span rest = {as->at, strcspn(as->at, " \t\n;\xC2")};
+    struct span rest = {as->at, blank_distance(as->at, ";")};
     if (!(any_case ? span_is_any_case(rest, text) : span_is(rest, text)))
         return false;
     as->at += rest.length;

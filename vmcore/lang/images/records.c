@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "lang/blank.h"
+
 enum {
     WRITTEN_DATA_SIZE = 32,
     LEAST_RECORD_LENGTH = 10,
@@ -10,11 +12,10 @@ enum {
 static const char hex_digits[] = "0123456789ABCDEFabcdef";
 
 static struct span trimmed(const char *line) {
-    line += strspn(line, " \t");
-    size_t length = strcspn(line, "\n");
-    while (length > 0 && (line[length - 1] == ' ' || line[length - 1] == '\t'))
-        length--;
-    return (struct span){line, length};
+    const char *end = line = blank_skip(line);
+    for (const char *word = line; *word && *word != '\n'; word = blank_skip(end))
+        end = word + blank_distance(word, "");
+    return (struct span){line, (size_t)(end - line)};
 }
 
 static bool has_mark(const struct record_syntax *syntax, struct span line) {

@@ -4,18 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lang/blank.h"
 #include "lang/nibble/compiler.h"
 
-// The bytes of the blank at `at`, or 0. Text pasted from a web page has no-break spaces.
-static size_t blank_size(const char *at) {
-    if (at[0] == '\xC2' && at[1] == '\xA0')
-        return 2;
-    return isspace((uint8_t)*at) ? 1 : 0;
-}
-
 static void skip_blanks(struct forth *forth, bool past_line_ends) {
-    while (blank_size(forth->at) > 0 && (past_line_ends || *forth->at != '\n'))
-        forth->at += blank_size(forth->at);
+    forth->at = blank_skip(forth->at);
+    while (past_line_ends && *forth->at == '\n')
+        forth->at = blank_skip(forth->at + 1);
 }
 
 // Brackets nest, so that a stack diagram may say f(n).
@@ -34,8 +29,7 @@ static struct span read_word(struct forth *forth) {
     const char *start = forth->at;
     if (strncmp(start, "' '", 3) == 0)
         forth->at += 3;
-    while (*forth->at && blank_size(forth->at) == 0)
-        forth->at++;
+    forth->at += blank_distance(forth->at, "");
     return (struct span){start, (size_t)(forth->at - start)};
 }
 
@@ -69,8 +63,7 @@ static char escaped(char c) {
 }
 
 void forth_string(struct forth *forth, struct forth_word *word) {
-    if (*forth->at != '\n')
-        forth->at += blank_size(forth->at);
+    forth->at += blank_size(forth->at);
     for (; *forth->at != '"'; forth->at++) {
         char c = *forth->at;
         if (c == '\n' || c == 0) {

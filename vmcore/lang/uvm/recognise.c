@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "lang/blank.h"
 #include "lang/uvm/dialect.h"
 
 struct evidence {
@@ -12,7 +13,7 @@ struct evidence {
 };
 
 static struct span next_word(const char **at) {
-    const char *start = *at + strspn(*at, " \t");
+    const char *start = blank_skip(*at);
     for (*at = start; isalnum((uint8_t) * *at) || **at == '_';)
         ++*at;
     return (struct span){start, (size_t)(*at - start)};
@@ -49,19 +50,19 @@ static bool weigh_instruction(struct span mnemonic, const char *operands,
 }
 
 static bool weigh_line(const char *at, struct evidence *evidence) {
-    at += strspn(at, " \t");
+    at = blank_skip(at);
     char mark = *at;
     at += mark == ':' || mark == '$';
     struct span word = next_word(&at);
     if (mark == ':')
         return span_is(word, "origin") || span_is(word, "data");
     if (mark == '$')
-        return at[strspn(at, " \t")] == '=';
+        return *blank_skip(at) == '=';
     if (*at == ':') {
         at++;
         word = next_word(&at);
     }
-    return is_mnemonic(word) && weigh_instruction(word, at + strspn(at, " \t"), evidence);
+    return is_mnemonic(word) && weigh_instruction(word, blank_skip(at), evidence);
 }
 
 static bool names_a_port(const char *line) {

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "lang/blank.h"
 #include "lang/ladder/ldmicro/compiler.h"
 
 enum {
@@ -92,8 +93,8 @@ bool ld_flag(struct ld *ld, const struct ld_element *element, size_t field) {
 }
 
 static struct span read_field(const char **at) {
-    *at += strspn(*at, " \t");
-    size_t length = strncmp(*at, "' '", 3) == 0 ? 3 : strcspn(*at, " \t\n");
+    *at = blank_skip(*at);
+    size_t length = strncmp(*at, "' '", 3) == 0 ? 3 : blank_distance(*at, "");
     *at += length;
     return (struct span){*at - length, length};
 }
