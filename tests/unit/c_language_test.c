@@ -225,6 +225,34 @@ TEST(micro_c_variadic_functions) {
                       "", "1-a\n7\n");
 }
 
+TEST(micro_c_finds_its_arguments_by_any_doubled_count) {
+    check_prints(
+        "register kept(args) int args; { int n, *p = (n = nargs()) * 2 + &args;"
+        "return n + p[-1]; }"
+        "register later(args) int args; { int n = nargs(); "
+        "return *(&args + (n * 2 - 2)) + (&args + (n << 1))[-2]; }"
+        "int plain(int a, int b, int c) { return *(&c + (a - 6) * 2); }"
+        "int main(void) { show(kept(7, 8, 9)); show(later(7, 8, 9)); show(plain(7, 8, 9)); }",
+        "10 15 7 ");
+}
+
+TEST(assembly_may_be_a_whole_body) {
+    check_prints("twice(n) int n; asm {\n LD 2,S\n ADD 2,S\n}\n"
+                 "int next(int n) asm \" LD 2,S\\n INC\";\n"
+                 "int main(void) { show(twice(4)); show(next(4)); }",
+                 "8 5 ");
+}
+
+TEST(a_string_may_start_a_struct_without_its_braces) {
+    check_prints("struct a { char name[4]; int n; } t[] = {\"ab\", 1, \"cd\", 2};"
+                 "struct { struct a inner; } deep[] = {\"ef\", 3};"
+                 "struct { char *text; int n; } pointing[] = {\"gh\", 4};"
+                 "int main(void) { struct a local[] = {t[0], \"ij\", 5};"
+                 "printf(\"%s%d%s%s%s%s %zu\", t[1].name, t[1].n, deep->inner.name, pointing->text,"
+                 "local[0].name, local[1].name, sizeof t); }",
+                 "cd2efghabij 12");
+}
+
 TEST(micro_c_pointer_arithmetic_on_request) {
     check_prints("#pragma unscaled_pointers\nint v[] = {1, 2, 3};"
                  "int main(void) { int *p = v; show(*(p + 4)); show(p[1]); p++; show(p - v); }",
@@ -327,6 +355,9 @@ int main(void) {
         cmocka_unit_test(large_frames),
         cmocka_unit_test(k_and_r_style),
         cmocka_unit_test(micro_c_variadic_functions),
+        cmocka_unit_test(micro_c_finds_its_arguments_by_any_doubled_count),
+        cmocka_unit_test(assembly_may_be_a_whole_body),
+        cmocka_unit_test(a_string_may_start_a_struct_without_its_braces),
         cmocka_unit_test(micro_c_pointer_arithmetic_on_request),
         cmocka_unit_test(inline_assembly),
         cmocka_unit_test(assembly_is_a_value_too),

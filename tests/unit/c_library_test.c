@@ -134,6 +134,12 @@ TEST(strings) {
                       "show(strncmp(\"abc\", \"abd\", 2)); show(strncmp(\"abc\", \"abd\", 9)); "
                       "show(strbeg(\"abc\", \"ab\"));",
                       "0 1 1 0 -1 1 ");
+    check_main_prints("char b[9]; concat(b, \"1\", \"\", \"aFg\"); show(atox(b));"
+                      "show(stpcpy(b + 4, \"xy\") - b); putstr(strset(b, '-'));",
+                      "431 6 ------");
+    check_prints("int concat(int a, int b) { return a * 10 + b; }"
+                 "int main(void) { show(concat(1, 2)); }",
+                 "12 ");
     check_main_prints(
         "const char *s = \"banana\"; show(strchr(s, 'n') - s); show(strrchr(s, 'n') - s);"
         "show(strchr(s, 0) - s); show(strchr(s, 'x')); show(strrchr(s, 'x')); show(strstr(s, "

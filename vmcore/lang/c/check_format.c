@@ -43,7 +43,7 @@ static bool take_argument(struct format *format, char letter) {
 // that makes the rest uncertain.
 static const char *check_conversion(struct format *format, const char *text) {
     bool skipped = false;
-    for (; *text && strchr("-+ #0123456789.*h", *text); text++) {
+    for (; *text && strchr("-+ #0123456789.*hz", *text); text++) {
         skipped |= *text == '*' && format->scans;
         if (*text == '*' && !format->scans && !take_argument(format, '*'))
             return NULL;

@@ -93,20 +93,32 @@ static int stride_of(struct unit *unit, const char *at, const struct expression 
     return size;
 }
 
-// Micro-C does not scale `+`, and its variadic functions all begin with `nargs() * 2 + &args`.
-static bool is_argument_distance(const struct unit *unit, const struct expression *count) {
-    if (count->kind == EXPRESSION_BINARY && count->operation == OPERATION_ADD)
+static bool is_doubled(const struct expression *count) {
+    return count->kind == EXPRESSION_BINARY &&
+           ((count->operation == OPERATION_MULTIPLY && c_is_constant(count->right, C_WORD)) ||
+            (count->operation == OPERATION_SHIFT_LEFT && c_is_constant(count->right, 1)));
+}
+
+// Micro-C does not scale `+`, and its variadic functions all begin with `nargs() * 2 + &args`, or
+// with the same on a variable that holds the count.
+static bool is_argument_distance(const struct unit *unit, const struct expression *pointer,
+                                 const struct expression *count) {
+    if (count->kind == EXPRESSION_BINARY &&
+        (count->operation == OPERATION_ADD || count->operation == OPERATION_SUBTRACT))
         count = count->left;
-    return count->kind == EXPRESSION_BINARY && count->operation == OPERATION_MULTIPLY &&
-           c_is_constant(count->right, C_WORD) && unit->function && count->left->symbol &&
-           count->left->symbol == unit->function->word_count;
+    if (!unit->function || !is_doubled(count))
+        return false;
+    if (count->left->symbol && count->left->symbol == unit->function->word_count)
+        return true;
+    return unit->function->symbol->type->arity == ARITY_REGISTER &&
+           pointer->kind == EXPRESSION_ADDRESS && pointer->symbol->is_parameter;
 }
 
 static struct expression *scale(struct unit *unit, const struct token *sign,
                                 const struct expression *pointer, struct expression *count) {
     bool by_element = sign->kind == '[' || sign->kind == TOKEN_INCREMENT ||
                       sign->kind == TOKEN_DECREMENT ||
-                      !(unit->unscaled_pointers || is_argument_distance(unit, count));
+                      !(unit->unscaled_pointers || is_argument_distance(unit, pointer, count));
     int stride = by_element ? stride_of(unit, sign->at, pointer) : 1;
     return c_fold_with(unit, count, OPERATION_MULTIPLY, stride, &c_int_type);
 }

@@ -24,8 +24,7 @@ static void parse_parameter_types(struct parser *parser, const struct type *func
                 c_error(parser->unit, declarator.at, "'%.*s' is not a parameter of this function",
                         SPAN(declarator.name));
         } while (c_accept(parser, ','));
-        if (!c_accept(parser, ';'))
-            c_expected(parser, "';'");
+        c_expect(parser, ';');
     }
 }
 
@@ -139,7 +138,7 @@ static void parse_variable(struct parser *parser, int storage, struct declarator
 }
 
 static bool at_function_body(const struct parser *parser, const struct type *type) {
-    if (parser->token.kind == '{')
+    if (parser->token.kind == '{' || parser->token.kind == TOKEN_ASM)
         return true;
     return type->arity != ARITY_FIXED && type->parameter_count > 0 && c_at_declaration(parser);
 }

@@ -167,13 +167,15 @@ static int parse_item(struct initialiser *in, const struct type *type, int offse
         return parse_braced(in, type, offset);
     if (at_string_for(in, type))
         return parse_text(in, type, offset);
-    if (type->kind == TYPE_ARRAY && in->open_braces > 0)
+    // A string is left unread, as only the member that it is for can tell text from a pointer.
+    bool may_be_flat = c_is_record(type) && type->record->member_count > 0 && in->open_braces > 0;
+    if ((type->kind == TYPE_ARRAY && in->open_braces > 0) ||
+        (may_be_flat && parser->token.kind == TOKEN_STRING))
         return parse_parts(in, type, offset, false);
 
     struct expression *value = in->pending ? in->pending : c_parse_assignment(parser);
     in->pending = NULL;
-    if (c_is_record(type) && type->record != value->type->record && in->open_braces > 0 &&
-        type->record->member_count > 0) {
+    if (may_be_flat && type->record != value->type->record) {
         in->pending = value;
         return parse_parts(in, type, offset, false);
     }

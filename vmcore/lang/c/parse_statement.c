@@ -405,7 +405,9 @@ void c_parse_body(struct parser *parser) {
     struct unit *unit = parser->unit;
     parser->labels = (struct names){0};
     parser->label_count = 0;
-    unit->function->body = parse_braces(parser);
+    // In Micro-C, assembly may be a function's whole body.
+    unit->function->body =
+        parser->token.kind == TOKEN_ASM ? c_parse_assembly_statement(parser) : parse_braces(parser);
     unit->function->end = parser->previous.at;
 
     for (size_t i = 0; i < parser->label_count; i++) {

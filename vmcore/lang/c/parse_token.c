@@ -8,6 +8,8 @@ static void report_stray(struct unit *unit, const struct token *token) {
     static const char *const typographic_quotes[] = {"\u2018", "\u2019", "\u201C", "\u201D"};
     char first = *token->text.start;
     const char *hint = "";
+    if (span_is(token->text, "\u2013") || span_is(token->text, "\u2212"))
+        hint = "; use a plain '-'";
     for (size_t i = 0; i < COUNT_OF(typographic_quotes); i++)
         hint = span_is(token->text, typographic_quotes[i]) ? "; use a plain quote" : hint;
 
@@ -74,6 +76,10 @@ void c_expected(struct parser *parser, const char *what) {
 bool c_expect(struct parser *parser, char kind) {
     if (c_accept(parser, kind))
         return true;
+    if (kind == ';' && !parser->lost && parser->token.kind != TOKEN_END && starts_line(parser)) {
+        c_error(parser->unit, end_of_previous(parser), "expected ';' at the end of the line");
+        parser->lost = true;
+    }
     c_expected(parser, (char[]){'\'', kind, '\'', '\0'});
     return false;
 }

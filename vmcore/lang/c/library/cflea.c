@@ -1,3 +1,4 @@
+#include <stdarg.h>
 #include <stddef.h>
 
 int putchar(int c);
@@ -96,4 +97,37 @@ int getstr(char *line, unsigned limit) {
     *line = 0;
     char *end = __read_line(line, limit + 1, 0);
     return end ? end - line : 0;
+}
+
+// Not by stpcpy: a program may have a function of its own with that name.
+static char *copy_to_end(char *to, const char *from) {
+    while ((*to = *from++) != 0)
+        to++;
+    return to;
+}
+
+char *stpcpy(char *to, const char *from) {
+    return copy_to_end(to, from);
+}
+
+void concat(char *to, ...) {
+    va_list parts;
+    va_start(parts, to);
+    for (int left = nargs() - 1; left > 0; left--)
+        to = copy_to_end(to, va_arg(parts, char *));
+}
+
+char *strset(char *text, int c) {
+    for (char *next = text; *next; next++)
+        *next = c;
+    return text;
+}
+
+unsigned atox(const char *text) {
+    for (unsigned value = 0;; text++) {
+        unsigned digit = *text - '0', letter = (*text | ('a' - 'A')) - 'a';
+        if (digit > 9 && letter > 'f' - 'a')
+            return value;
+        value = value * 16 + (digit > 9 ? letter + 10 : digit);
+    }
 }

@@ -29,6 +29,11 @@ int chkch(void);  // these two do not wait: 0 if nothing has been typed
 int chkchr(void); // -1 if nothing has been typed
 int getstr(char *line, unsigned limit); // gives the length, and drops the newline
 
+void concat(char *to, ...); // joins the strings that follow
+char *stpcpy(char *to, const char *from);
+char *strset(char *text, int c);
+unsigned atox(const char *text); // hexadecimal
+
 int min(int a, int b);
 int max(int a, int b);
 int _format_(void *arguments, char *text);

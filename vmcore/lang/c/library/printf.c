@@ -117,7 +117,7 @@ static const char *read_conversion(const char *format, struct conversion *how, v
         int precision = read_count(&format, arguments);
         how->precision = precision < 0 ? NO_LIMIT : precision;
     }
-    while (*format == 'h' || *format == 'l')
+    while (*format == 'h' || *format == 'l' || *format == 'z')
         format++;
     return format;
 }

@@ -124,7 +124,7 @@ static int scan(const char *text, const char *format, va_list arguments) {
             unsigned width = 0;
             while (digit_of(*format) < 10)
                 width = width * 10 + digit_of(*format++);
-            while (*format == 'h' || *format == 'l')
+            while (*format == 'h' || *format == 'l' || *format == 'z')
                 format++;
             if (!*format || !scan_field(&scanner, format, width, result))
                 break;
