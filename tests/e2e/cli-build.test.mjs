@@ -22,6 +22,19 @@ test('each image format runs as its source does', async () => {
   }
 });
 
+test('an entry comes back from each image, or its loss is told', async () => {
+  const here = within({ 'late.asm': ' ORG $200\n FCB $ED\ngo LD #7\n SJMP *\n END go\n' });
+  const statusOf = async (...args) => (await mote(['run', '--isa=cflea', ...args], here)).status;
+  for (const image of ['late.hex', 'late.s19']) {
+    await output(['build', 'late.asm', '-o', image], here);
+    assert.equal(await statusOf(image), 7, image);
+  }
+  await refused(['build', 'late.asm', '-o', 'late.dvm'], /entry is elsewhere/, here);
+  const { stderr } = await mote(['build', 'late.asm', '-o', 'late.bin'], here);
+  assert.match(stderr, /run it with --entry 0x201/);
+  assert.equal(await statusOf('late.bin', '--entry', '0x201'), 7);
+});
+
 test('debug information travels beside an image', async () => {
   const here = within(PROGRAMS);
   await output(['build', '--isa=cflea', '-g', 'fault.asm', '-ofault.bin', '-l', 'fault.lst'], here);

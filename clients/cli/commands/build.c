@@ -61,6 +61,13 @@ static bool write_outputs(const json_t *options, const json_t *result) {
     return written;
 }
 
+static void warn_about_entry(const json_t *request, const json_t *result) {
+    json_int_t entry = field_number(result, "entry");
+    if (entry != 0 && member_is(request, "format", ".bin") && !field_has(result, "debug"))
+        print_notice("a raw image has no entry: run it with --entry 0x%llx, or build it with -g",
+                     entry);
+}
+
 static int build(const struct arguments *arguments) {
     const json_t *options = arguments->options;
     json_auto_t *request = json_pack("{s:b, s:b}", "listing", field_has(options, "listing"),
@@ -72,6 +79,7 @@ static int build(const struct arguments *arguments) {
     json_auto_t *result = program_translate(arguments, "program.build", request);
     if (!result || !write_outputs(options, result))
         return failure_report();
+    warn_about_entry(request, result);
 
     json_object_del(result, "data");
     json_object_del(result, "debug");
