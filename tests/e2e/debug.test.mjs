@@ -42,7 +42,7 @@ const FORWARDS = [
   ['p i * 100', /^\$1 = 300\n$/],
   ['down', /add/],
   ['set var before = $1 - 200'],
-  ['fin', /main \(\) at sum\.c:1[56]/],
+  ['fin', /main \(\) at sum\.c:1[56]\n.*\nValue returned is \$2 = 103\n$/],
   ['watch total', /^Watchpoint 2: total\n$/],
   ['d 1'],
   ['c', /Old value = 103\nNew value = 107\nadd \(amount=4\)/],
@@ -126,12 +126,60 @@ test('breakpoints take conditions, counts and messages, and keep their numbers',
       ['ignore 1 1', /next 1 crossings/],
       ['c', /now 3\nnow 6\n\nBreakpoint 1, add \(amount=4\)/],
       ['tbreak 18', /Temporary breakpoint 3 /],
-      ['info break', /^Num .*\n1 .*sum\.c:9, from hit 2\n2 .*logs now \{total\}\n3 .* del /],
+      ['info break', /^Num .*\n1 .* 3 +sum\.c:9, from hit 3\n2 .*logs now \{total\}\n3 .* del /],
+      ['condition 1 amount > 0'],
+      ['info break', /\n1 .* 3 +sum\.c:9 if amount > 0/],
       ['clear 9', /Deleted breakpoint 1/],
       ['delete 1', /no breakpoint 1/],
       ['c', /\nTemporary breakpoint 3, main/],
     ],
   ));
+
+test('finish shows a result by its type, and nothing where there is none', async () => {
+  const lines = [
+    'struct pair { int a, b; };',
+    'struct pair make(void) { struct pair made = {1, 2}; return made; }',
+    'char *name(void) { return "Ada"; }',
+    'int less(void) { return -5; }',
+    'void nothing(void) { less(); }',
+    'int main(void) { char *(*get)(void) = name; make(); get(); nothing(); }',
+  ];
+  writeFileSync(join(cwd, 'results.c'), lines.join('\n'));
+  await converse(
+    ['results.c'],
+    [
+      ...['make', 'less'].map((name) => [`b ${name}`, /Breakpoint/]),
+      ['run', /make/],
+      ['finish', /Value returned is \$1 = 0x/],
+      ['p *$result', /= \{a = 1, b = 2\}/],
+      ['c', /less/],
+      ['finish', /Value returned is \$3 = -5\n$/],
+      ['finish', /nothing\(\); \}\n$/],
+      ['p $result', /not in scope/],
+    ],
+  );
+  writeFileSync(join(cwd, 'square.nib'), ': square dup mul ;\n7 square .');
+  await converse(
+    ['square.nib'],
+    [
+      ['until square', /square/],
+      ['finish', /Top of the stack is \$1 = 49\n$/],
+    ],
+  );
+});
+
+test("a register's alias is spelt as in the source", async () => {
+  const lines = ['$n = R1', 'LDI $n, 5', 'LDI R2, 1', 'loop: SUB $n, $n, R2', 'JNZ $n, :loop'];
+  writeFileSync(join(cwd, 'down.asm'), lines.join('\n'));
+  await converse(
+    ['down.asm'],
+    [
+      ['b loop if $n == 3', /Breakpoint 1/],
+      ['run', /Breakpoint 1, /],
+      ['p n * 10 + $n', /= 33\n/],
+    ],
+  );
+});
 
 test('input, faults, snapshots and profiles', async () => {
   await converse(

@@ -110,12 +110,21 @@ struct operand names_cell(const struct isa_cells *cells, uint32_t index) {
     return operand_in_memory(type_of_integer(cells->size, cells->size > 1), cells->space, address);
 }
 
+// A register takes a `$` under the name that the program gives it too.
+static size_t variable_length(const struct match *match, const struct program_variable *variable) {
+    size_t length = matched_length(match, match->text, variable->name);
+    if (length > 0 || variable->storage != PROGRAM_REGISTER || match->text[0] != '$')
+        return length;
+    length = matched_length(match, match->text + 1, variable->name);
+    return length > 0 ? length + 1 : 0;
+}
+
 static void try_variables(struct evaluation *evaluation, struct match *match) {
     const struct program *program = evaluation->vm->program;
     const struct program_variable *best = NULL;
     for (size_t i = 0; program && i < program->variable_count; i++) {
         const struct program_variable *variable = &program->variables[i];
-        size_t length = matched_length(match, match->text, variable->name);
+        size_t length = variable_length(match, variable);
         if (length == 0 || length < match->length || !is_in_scope(evaluation, variable))
             continue;
         if (match->ignores_case && !program_find_symbol(program, variable->name))

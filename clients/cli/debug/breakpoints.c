@@ -1,7 +1,7 @@
 // The verbs for breakpoints and watchpoints.
 //
 // The daemon cannot change a breakpoint, so `condition` and `ignore` replace it. The user's numbers
-// are therefore our own, and stay.
+// are therefore our own, and stay, and we keep count of the hits that earlier ones had.
 #include <string.h>
 
 #include "cli/debug/debugger.h"
@@ -25,6 +25,19 @@ static json_t *record_of(struct debugger *debugger, const json_t *breakpoint) {
     return json_array_get(debugger->breakpoints, (size_t)number - 1);
 }
 
+// Between the daemon's counts of hits and the user's.
+static void shift_counts(json_t *breakpoint, json_int_t by) {
+    json_int_t first_stop = field_number(breakpoint, "hit_count");
+    member_set_integer(breakpoint, "hits", field_number(breakpoint, "hits") + by);
+    if (first_stop > 1)
+        member_set_integer(breakpoint, "hit_count", first_stop + by > 1 ? first_stop + by : 1);
+}
+
+void breakpoints_forget_hits(struct debugger *debugger) {
+    FOR_EACH (record, debugger->breakpoints)
+        json_object_del(record, "earlier_hits");
+}
+
 // A new array of the daemon's breakpoints, each with its `number`, in order of that.
 static json_t *fetch_all(struct debugger *debugger) {
     json_auto_t *list = guest_call(&debugger->guest, "break.list", "{}");
@@ -32,6 +45,7 @@ static json_t *fetch_all(struct debugger *debugger) {
     FOR_EACH (breakpoint, json_object_get(list, "breakpoints")) {
         json_int_t number = breakpoints_number(debugger, field_number(breakpoint, "breakpoint"));
         member_set_integer(breakpoint, "number", number);
+        shift_counts(breakpoint, field_number(record_of(debugger, breakpoint), "earlier_hits"));
         size_t at = json_array_size(sorted);
         while (at > 0 && field_number(json_array_get(sorted, at - 1), "number") > number)
             at--;
@@ -192,18 +206,24 @@ static bool clear(struct debugger *debugger, const struct verb *verb, const char
 }
 
 // Sets `breakpoint` anew as it now reads, and only then removes the old one.
-static bool replace(struct debugger *debugger, const json_t *breakpoint) {
-    json_auto_t *request = json_copy(json_object_get(record_of(debugger, breakpoint), "request"));
+static bool replace(struct debugger *debugger, json_t *breakpoint) {
+    json_t *record = record_of(debugger, breakpoint);
+    json_auto_t *request = json_copy(json_object_get(record, "request"));
     if (!request)
         return fail("another client set this breakpoint; delete it and set it again");
+    json_int_t hits = field_number(breakpoint, "hits");
+    shift_counts(breakpoint, -hits);
     json_object_del(request, "condition");
     field_copy(request, "condition", breakpoint, "condition");
     field_copy(request, "hit_count", breakpoint, "hit_count");
     field_copy(request, "enabled", breakpoint, "enabled");
     json_auto_t *fresh = guest_call(&debugger->guest, "break.set", "O", request);
-    field_copy(record_of(debugger, breakpoint), "id", fresh, "breakpoint");
-    return fresh && guest_do(&debugger->guest, "break.clear", "{s:I}", "breakpoint",
-                             field_number(breakpoint, "breakpoint"));
+    if (!fresh)
+        return false;
+    field_copy(record, "id", fresh, "breakpoint");
+    member_set_integer(record, "earlier_hits", hits);
+    return guest_do(&debugger->guest, "break.clear", "{s:I}", "breakpoint",
+                    field_number(breakpoint, "breakpoint"));
 }
 
 static bool set_condition(struct debugger *debugger, const struct verb *verb, const char *text) {
@@ -222,7 +242,9 @@ static bool ignore(struct debugger *debugger, const struct verb *verb, const cha
     json_int_t count = 0;
     if (!breakpoint || !debugger_read_number(text, 0, -1, &count))
         return false;
-    member_set_integer(breakpoint, "hit_count", count < INT64_MAX ? count + 1 : count);
+    if (count > UINT32_MAX)
+        return fail("at most %u crossings can be ignored", UINT32_MAX);
+    member_set_integer(breakpoint, "hit_count", field_number(breakpoint, "hits") + count + 1);
     if (!replace(debugger, breakpoint))
         return false;
     print("Will ignore the next %lld crossings of breakpoint %lld.\n", count,

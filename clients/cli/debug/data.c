@@ -165,6 +165,20 @@ static bool print_value(struct debugger *debugger, const struct verb *verb, cons
     return done;
 }
 
+// Without types, a stack machine's result cannot be told from what its caller had pushed.
+void data_print_result(struct debugger *debugger) {
+    const char *title = "Value returned";
+    json_auto_t *value = data_evaluate(debugger, "$result");
+    if (!value) {
+        title = "Top of the stack";
+        value = data_evaluate(debugger, "$stack0");
+    }
+    if (!value)
+        return;
+    json_array_append(debugger->values, value);
+    print("%s is $%zu = %s\n", title, json_array_size(debugger->values), field_text(value, "text"));
+}
+
 static bool set(struct debugger *debugger, const struct verb *verb, const char *text) {
     if (text_starts_with(text, "var ") || text_starts_with(text, "variable "))
         text = strchr(text, ' ');

@@ -39,7 +39,7 @@ struct debugger {
     struct examination examined;
     json_t *values;      // $1, $2...
     json_t *displays;    // their texts, or null once deleted; numbered from 1
-    json_t *breakpoints; // {id, request?, watched?, commands?}; numbered from 1
+    json_t *breakpoints; // {id, request?, watched?, commands?, earlier_hits?}; numbered from 1
 };
 
 // A list of verbs ends with a zeroed one.
@@ -118,6 +118,9 @@ bool data_evaluate_number(struct debugger *debugger, const char *expression, jso
 void data_append_number(struct buffer *out, json_int_t number, size_t size, char format);
 void data_print_displays(struct debugger *debugger);
 
+// Shows what the call that has just returned gave, if that can be told.
+void data_print_result(struct debugger *debugger);
+
 // Appends the string that a Value is, or points to, up to a limit.
 bool examine_string(struct debugger *debugger, const json_t *value, struct buffer *out);
 
@@ -130,6 +133,9 @@ bool format_print(struct debugger *debugger, const struct verb *verb, const char
 // The user's number for the daemon's id.
 json_int_t breakpoints_number(struct debugger *debugger, json_int_t id);
 bool breakpoints_print_all(struct debugger *debugger, const struct verb *verb, const char *text);
+
+// For when the daemon has started its counts again.
+void breakpoints_forget_hits(struct debugger *debugger);
 
 // Removes those that this debugger set.
 void breakpoints_withdraw(struct debugger *debugger);

@@ -29,6 +29,7 @@ static bool trace(struct debugger *debugger, const struct verb *verb, const char
 static bool arrive(struct debugger *debugger) {
     debugger->guest.output_next = field_number(debugger->guest.state, "output_end");
     debugger_forget_program(debugger);
+    breakpoints_forget_hits(debugger);
     stop_report(debugger, NULL, false);
     return true;
 }

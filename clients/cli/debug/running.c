@@ -59,6 +59,7 @@ static bool restart(struct debugger *debugger) {
         print("The program has changed, and was loaded again.\n");
     diagnostics_print(guest->warnings);
     debugger_forget_program(debugger);
+    breakpoints_forget_hits(debugger);
     input_rewind(&debugger->input);
     debugger->frame = 0;
     return true;
@@ -142,6 +143,8 @@ static bool step(struct debugger *debugger, const struct verb *verb, const char 
         print("[%lld scans done]\n", field_number(debugger->guest.state, "scans"));
     }
     stop_report(debugger, before, strstr(verb->variant, "instruction") != NULL);
+    if (leaving && !verb->reverse && member_is(debugger->guest.state, "reason", "step"))
+        data_print_result(debugger);
     return true;
 }
 

@@ -35,6 +35,7 @@ struct instruction {
     struct block *block;
     bool is_statement; // a line's code starts here
     bool is_prologue;
+    const struct type *result; // of a call
 
     unsigned uses;    // of a label
     unsigned number;  // of a label, once it is written

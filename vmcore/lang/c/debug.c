@@ -81,6 +81,28 @@ static void add_function(struct describer *d, const struct part *part) {
         add_variable(d, function->locals[i], function->locals[i]->value, PROGRAM_PLAIN);
 }
 
+// `$result` is in scope only where a call returns to. A struct comes back as its address.
+static void add_results(struct describer *d) {
+    const struct output *out = d->out;
+    const struct isa *isa = d->build->isa;
+    for (size_t i = 0; i < out->line_count; i++) {
+        const struct type *type = out->provenances[i].result;
+        if (!type || type->kind == TYPE_VOID || end_of(out, i) >= C_MEMORY_SIZE)
+            continue;
+        struct program_variable row = {
+            .name = "$result",
+            .type =
+                c_describe_type(&d->types, c_is_record(type) ? c_pointer_to(d->build, type) : type),
+            .storage = PROGRAM_REGISTER,
+            .role = PROGRAM_HIDDEN,
+            .offset = (int32_t)(isa_find_register(isa, "acc") - isa->registers),
+            .scope_address = (uint16_t)end_of(out, i),
+            .scope_size = 1,
+        };
+        *BUILD_ADD(d->build, variable) = row;
+    }
+}
+
 // A label in assembly is what C declares it to be. A function reaches to the next one, or to the
 // end of the code that follows it.
 static void add_labels(struct describer *d, const struct part *part) {
@@ -128,6 +150,7 @@ void c_add_debug_information(const struct output *out) {
                          part->is_library ? PROGRAM_HIDDEN : PROGRAM_PLAIN);
         add_labels(&d, part);
     }
+    add_results(&d);
     for (size_t i = 0; i < out->parts->unit_count; i++) {
         const struct unit *unit = out->parts->units[i];
         for (size_t j = 0; j < unit->type_count; j++)

@@ -79,5 +79,8 @@ void c_generate_call(struct generator *g, const struct expression *call) {
     } else {
         call_indirectly(g, call, size);
     }
+    // The address of one of the compiler's own routines is a plain number.
+    if (call->left->type->kind == TYPE_POINTER)
+        g->code->previous->result = call->left->type->target->target;
     c_emit_stack(g, CFLEA_FREE, size);
 }

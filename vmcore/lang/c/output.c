@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "isa/cflea/cflea.h"
+#include "lang/blank.h"
 #include "lang/c/assembly.h"
 #include "lang/c/code.h"
 #include "lang/cflea/cflea.h"
@@ -82,7 +83,7 @@ static void quote_source(struct output *out, const char *at) {
     if (!source || source->lines[number - 1] == out->quoted_line)
         return;
     const char *text = out->quoted_line = source->lines[number - 1];
-    text += strspn(text, " \t");
+    text = blank_skip(text);
     ADD_LINE(out, NULL, "* %s:%u: %.*s", source->name, number, (int)strcspn(text, "\n"), text);
 }
 
@@ -91,9 +92,9 @@ static void write_function(struct output *out, const struct part *part) {
         bool is_assembly = i->opcode == PSEUDO_ASSEMBLY;
         if (out->build->options->listing && i->is_statement && !is_assembly)
             quote_source(out, i->at);
-        add_line(
-            out, is_assembly ? i->text : instruction_text(out, i),
-            (struct provenance){i->at, i->block, i->is_statement, i->is_prologue, is_assembly});
+        add_line(out, is_assembly ? i->text : instruction_text(out, i),
+                 (struct provenance){i->at, i->block, i->is_statement, i->is_prologue, is_assembly,
+                                     i->result});
     }
 }
 

@@ -18,7 +18,8 @@ struct provenance {
     struct block *block;
     bool is_statement;
     bool is_prologue;
-    bool is_assembly; // as the program wrote it
+    bool is_assembly;          // as the program wrote it
+    const struct type *result; // of a call
 };
 
 struct output {
