@@ -33,6 +33,7 @@ struct trial {
     uint64_t started_ms;
     uv_timer_t timer;
     struct evidence evidence;
+    unsigned shortages; // of memory, before it began
 
     struct player *asked;
     stage_fn *next;

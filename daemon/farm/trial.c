@@ -47,7 +47,12 @@ static void announce_end(uv_timer_t *timer) {
         member_set_integer(trial->outcome, "duration_ms",
                            (int64_t)(uv_now(timer->loop) - trial->started_ms));
     }
-    trial->events->ended(trial->context, trial->end, trial->outcome);
+
+    // A verdict with a hole in it might pass a test that failed.
+    if (trial->shortages != value_shortages())
+        trial->events->ended(trial->context, TRIAL_DECIDED, NULL);
+    else
+        trial->events->ended(trial->context, trial->end, trial->outcome);
 }
 
 // Takes `outcome`.
@@ -309,6 +314,7 @@ static struct trial *create(struct trial_client *client, json_t *spec,
     if (!trial)
         return NULL;
     *trial = (struct trial){client, events, context, json_incref(spec), spec_isa(spec)};
+    trial->shortages = value_shortages();
     bool endless = trial->isa->scans && member_flag(spec, "compare", false);
     trial->max_steps =
         member_integer(spec, "max_steps", endless ? COMPARED_SCANNING_STEPS : NO_STEP_LIMIT);

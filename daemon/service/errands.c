@@ -161,11 +161,12 @@ static void on_started(void *context, const char *board) {
 // The report is in its queue before the job leaves its own, so a death between loses nothing.
 static void on_ended(void *context, enum trial_end end, json_t *outcome) {
     struct errand *errand = context;
-    if (end == TRIAL_UNSERVED || !outcome) {
+    if (end == TRIAL_UNSERVED) {
         finish(errand, BROKER_DECLINED);
         return;
     }
-    json_t *copy = json_dumpb(outcome, NULL, 0, JSON_COMPACT) <= MAX_REPORT
+    json_t *copy = !outcome ? trial_outcome("error", "its host ran out of memory")
+                   : json_dumpb(outcome, NULL, 0, JSON_COMPACT) <= MAX_REPORT
                        ? json_deep_copy(outcome)
                        : trial_outcome("error", "its result is too large to send between hosts");
     send_report(errand->errands->hosts, errand->message,
