@@ -42,8 +42,8 @@ static void show_details(const struct progress *progress, const json_t *test) {
          line = strtok_r(NULL, "\n", &rest)) {
         fputs("      ", progress->stream);
         show(progress,
-             text_starts_with(line, "- ")   ? RED
-             : text_starts_with(line, "+ ") ? GREEN
+             text_starts_with(line, "- ")   ? GREEN
+             : text_starts_with(line, "+ ") ? RED
                                             : NULL,
              line);
         fputc('\n', progress->stream);
