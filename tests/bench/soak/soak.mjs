@@ -4,7 +4,7 @@ import { readdirSync, symlinkSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { startBoard } from '../../e2e/support/board.mjs';
+import { boardBecomes, startBoard } from '../../e2e/support/board.mjs';
 import { addUser, joinRoom } from '../../e2e/support/classroom.mjs';
 import { Client } from '../../e2e/support/client.mjs';
 import { scratch, startDaemon } from '../../e2e/support/daemon.mjs';
@@ -93,6 +93,7 @@ export default async function soak() {
   const firstBoard = await plugIn(socket);
   await admin.call('board.attach', { name: 'board', device: socket });
   const students = await enrol(daemon, admin, tally);
+  await boardBecomes(admin, 'board', 'ready');
   const descriptorsBefore = descriptors(daemon.child);
 
   const end = Date.now() + SECONDS * 1000;
@@ -104,6 +105,7 @@ export default async function soak() {
     ...students.map((student) => attend(student, isOver)),
   ]);
   clearInterval(gauge);
+  await boardBecomes(admin, 'board', 'ready');
 
   const vms = async () => (await admin.call('vm.list', { all: true })).vms.length;
   const gained = () => descriptors(daemon.child) - descriptorsBefore;

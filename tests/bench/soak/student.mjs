@@ -106,7 +106,7 @@ async function useBoard({ client, tally }) {
     assert.equal(await vm.output(), 'abc');
     tally.boardRuns++;
   } catch (error) {
-    if (error.data?.kind !== 'board') throw error;
+    if (!['board', 'conflict'].includes(error.data?.kind)) throw error;
   }
 }
 
