@@ -9,6 +9,10 @@ TEST(literals) {
                       "32767 15 5 10 65 16706 10 255 65 39 0 abA4\tmain");
 }
 
+TEST(the_time_of_a_build_is_fixed) {
+    check_main_prints("putstr(__DATE__ \" \" __TIME__);", "Jan  1 1970 00:00:00");
+}
+
 TEST(a_no_break_space_is_a_blank) {
     check_main_prints("\u00A0int\u00A0n = 1; show(n); putstr(\"\u00A0\");", "1 \u00A0");
 }
@@ -331,6 +335,7 @@ TEST(a_stack_that_meets_the_variables_or_the_heap_faults) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(literals),
+        cmocka_unit_test(the_time_of_a_build_is_fixed),
         cmocka_unit_test(a_no_break_space_is_a_blank),
         cmocka_unit_test(precedence_and_association),
         cmocka_unit_test(short_circuits),

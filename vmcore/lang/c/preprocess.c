@@ -327,6 +327,9 @@ struct preprocessor *c_preprocess(struct unit *unit) {
     predefine(pp, "__MOTE__");
     predefine(pp, "__CFLEA__");
     predefine(pp, "__STDC__");
+    // The same files always give the same image.
+    predefine(pp, "__DATE__=\"Jan  1 1970\"");
+    predefine(pp, "__TIME__=\"00:00:00\"");
     const struct lang_options *options = unit->build->options;
     for (size_t i = 0; i < options->define_count && !unit->source->library; i++)
         predefine(pp, options->defines[i]);
