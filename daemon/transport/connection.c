@@ -52,7 +52,7 @@ void connection_accept(struct transport *transport, int socket, const union addr
         free(connection);
         return;
     }
-    *connection = (struct connection){transport, wsi, .peer = *peer, .stranger = true};
+    *connection = (struct connection){transport, wsi, .peer = *peer};
     connection->reading = true;
     STAILQ_INIT(&connection->outgoing);
     LIST_INSERT_HEAD(&transport->connections, connection, link);
@@ -64,26 +64,23 @@ void connection_accept(struct transport *transport, int socket, const union addr
     lws_cancel_service(transport->context);
 }
 
-static void stop_being_stranger(struct connection *connection) {
-    if (connection->stranger)
-        --*strangers_of(connection->transport, &connection->peer);
-    connection->stranger = false;
-}
-
 void connection_admit(struct connection *connection) {
+    if (!connection->admitted)
+        --*strangers_of(connection->transport, &connection->peer);
     connection->admitted = true;
-    stop_being_stranger(connection);
 }
 
 void connection_end_conversation(struct connection *connection) {
     void *conversation = connection->conversation;
     connection->conversation = NULL;
+    if (connection->admitted)
+        ++*strangers_of(connection->transport, &connection->peer);
     connection->admitted = false;
     if (conversation)
         connection->transport->settings.handlers->close(conversation);
 }
 
-static void drop_first_outgoing(struct connection *connection) {
+void connection_drop_first(struct connection *connection) {
     struct outgoing *first = STAILQ_FIRST(&connection->outgoing);
     STAILQ_REMOVE_HEAD(&connection->outgoing, link);
     connection->backlog -= first->size;
@@ -92,13 +89,13 @@ static void drop_first_outgoing(struct connection *connection) {
 
 static void drop_all_outgoing(struct connection *connection) {
     while (!STAILQ_EMPTY(&connection->outgoing))
-        drop_first_outgoing(connection);
+        connection_drop_first(connection);
 }
 
 void connection_free(struct connection *connection) {
     connection->close_reason = "closed";
     connection_end_conversation(connection);
-    stop_being_stranger(connection);
+    --*strangers_of(connection->transport, &connection->peer);
     if (connection->phase == CONNECTION_STREAMING)
         pulse_forget(connection);
     LIST_REMOVE(connection, link);
@@ -155,8 +152,8 @@ void connection_end_message(struct connection *connection) {
 }
 
 static void regulate_reading(struct connection *connection) {
-    bool reading = connection->close_reason ||
-                   (!connection->throttled && connection->backlog < TRANSPORT_STOP_READING);
+    bool reading =
+        connection->close_reason || (!connection->throttled && !connection_is_full(connection));
     if (connection->phase != CONNECTION_STREAMING || reading == connection->reading)
         return;
     connection->reading = reading;
@@ -205,6 +202,10 @@ bool connection_is_congested(const struct connection *connection) {
     return connection->congested;
 }
 
+bool connection_is_full(const struct connection *connection) {
+    return connection->backlog >= TRANSPORT_STOP_READING;
+}
+
 void connection_close(struct connection *connection, enum transport_close code,
                       const char *reason) {
     if (connection->close_reason)
@@ -220,10 +221,10 @@ void connection_close(struct connection *connection, enum transport_close code,
     lws_cancel_service(connection->transport->context);
 }
 
-static bool write_first(struct connection *connection, enum lws_write_protocol kind) {
+bool connection_write_first(struct connection *connection, enum lws_write_protocol kind) {
     struct outgoing *first = STAILQ_FIRST(&connection->outgoing);
     bool written = lws_write(connection->wsi, first->bytes + LWS_PRE, first->size, kind) >= 0;
-    drop_first_outgoing(connection);
+    connection_drop_first(connection);
     return written;
 }
 
@@ -234,23 +235,17 @@ static bool write_ping(struct connection *connection) {
     return lws_write(connection->wsi, padded + LWS_PRE, 1, LWS_WRITE_PING) >= 0;
 }
 
-static int write_response(struct connection *connection) {
-    if (connection->phase != CONNECTION_ANSWERING || STAILQ_EMPTY(&connection->outgoing))
-        return connection->close_reason ? -1 : 0;
-    if (!write_first(connection, LWS_WRITE_HTTP_FINAL))
-        return -1;
-    connection_end_conversation(connection);
-    connection->phase = CONNECTION_BETWEEN_REQUESTS;
-    connection->congested = false;
-    return connection->close_reason || lws_http_transaction_completed(connection->wsi) ? -1 : 0;
+static bool write_message(struct connection *connection) {
+    if (STAILQ_EMPTY(&connection->outgoing))
+        return true;
+    // While we do not read, that the peer takes our messages is its only sign of life.
+    if (!connection->reading)
+        connection->silent_checks = 0;
+    return connection_write_first(connection, LWS_WRITE_TEXT);
 }
 
 int connection_write(struct connection *connection) {
-    if (connection->phase != CONNECTION_STREAMING)
-        return write_response(connection);
-    if (connection->ping_due
-            ? !write_ping(connection)
-            : !STAILQ_EMPTY(&connection->outgoing) && !write_first(connection, LWS_WRITE_TEXT))
+    if (connection->ping_due ? !write_ping(connection) : !write_message(connection))
         return -1;
 
     regulate_reading(connection);

@@ -5,14 +5,17 @@
 #include <string.h>
 #include <strings.h>
 
+#include "quota/rate.h"
 #include "rpc/message.h"
 
 enum {
     HTTP_STATUS_TOO_MANY_REQUESTS = 429,
     NONCE_BYTES = 16,
     SENDING_SECONDS = 60,
+    KEEP_ALIVE_SECONDS = 120, // after a call; anything else gets libwebsockets' few
 };
 
+#define MAX_SPIN_NS (2 * NS_PER_SECOND)
 #define TEXT_HEADERS "Content-Type: text/plain; charset=utf-8\r\nCache-Control: no-store\r\n"
 
 static const char *phrase_of(unsigned status) {
@@ -177,11 +180,9 @@ static void route(struct connection *connection, const char *path, bool is_post)
                      TEXT_HEADERS "Allow: GET, HEAD\r\n", "calls go to /rpc");
 }
 
-// Writes the queued response from within the request's own callback.
 static bool respond_now(struct connection *connection) {
-    struct outgoing *response = STAILQ_FIRST(&connection->outgoing);
-    return response && lws_write(connection->wsi, response->bytes + LWS_PRE, response->size,
-                                 LWS_WRITE_HTTP_FINAL) >= 0;
+    return !STAILQ_EMPTY(&connection->outgoing) &&
+           connection_write_first(connection, LWS_WRITE_HTTP_FINAL);
 }
 
 // libwebsockets never answers `Expect`, and curl would wait a second for that.
@@ -193,9 +194,14 @@ static bool invite_body(struct connection *connection) {
            lws_write(connection->wsi, padded + LWS_PRE, strlen(line), LWS_WRITE_HTTP_HEADERS) >= 0;
 }
 
+static bool is_ready(const struct connection *connection) {
+    return connection->phase == CONNECTION_BETWEEN_REQUESTS && !connection->close_reason &&
+           !connection->pipelined;
+}
+
 int http_on_request(struct connection *connection, const char *path) {
     struct lws *wsi = connection->wsi;
-    if (connection->phase != CONNECTION_BETWEEN_REQUESTS || connection->close_reason)
+    if (!is_ready(connection))
         return -1;
     char length[32] = "";
     lws_hdr_copy(wsi, length, sizeof length, WSI_TOKEN_HTTP_CONTENT_LENGTH);
@@ -215,23 +221,80 @@ int http_on_request(struct connection *connection, const char *path) {
     route(connection, path, is_post);
     if (strtoull(length, NULL, 10) > 0)
         return invite_body(connection) ? 0 : -1;
-    http_on_body_end(connection);
-    return 0;
+    return http_on_body_end(connection);
 }
 
-void http_on_body_end(struct connection *connection) {
+// libwebsockets never returns from parsing a POST out of bytes that came before the last response,
+// so that response ends the connection. Until then it may spin, and reports the end of the body
+// again at each round. Its flow control is no way out, as that stops the writing too.
+static int tolerate_pipeline(struct connection *connection) {
+    uint64_t now = uv_hrtime();
+    connection->pipelined = true;
+    if (!connection->spinning_since_ns)
+        connection->spinning_since_ns = now;
+    return now - connection->spinning_since_ns > MAX_SPIN_NS ? -1 : 0;
+}
+
+int http_on_body_end(struct connection *connection) {
     if (connection->phase != CONNECTION_READING_BODY)
-        return;
+        return tolerate_pipeline(connection);
     connection->phase = CONNECTION_ANSWERING;
     // A call may take as long as its guest does.
     if (connection->conversation && !connection->close_reason)
         lws_set_timeout(connection->wsi, NO_PENDING_TIMEOUT, 0);
     connection_end_message(connection);
     lws_callback_on_writable(connection->wsi);
+    return 0;
+}
+
+// Adds a header to the queued response, after its status line.
+static void announce_closing(struct connection *connection) {
+    const struct outgoing *response = STAILQ_FIRST(&connection->outgoing);
+    const uint8_t *start = response->bytes + LWS_PRE;
+    size_t line_size = (const uint8_t *)memchr(start, '\n', response->size) + 1 - start;
+    struct buffer amended = {0};
+    buffer_append(&amended, start, line_size);
+    buffer_append_text(&amended, "Connection: close\r\n");
+    buffer_append(&amended, start + line_size, response->size - line_size);
+    connection_drop_first(connection);
+    connection_queue(connection, &amended, "", 0);
+    buffer_free(&amended);
+}
+
+// libwebsockets does not say whose input it holds, but to close a connection too many does no harm.
+static bool may_hold_input(const struct connection *connection) {
+    return lws_service_adjust_timeout(connection->transport->context, 1, 0) == 0;
+}
+
+int http_on_writable(struct connection *connection) {
+    if (connection->phase != CONNECTION_ANSWERING || STAILQ_EMPTY(&connection->outgoing)) {
+        bool is_done = connection->pipelined && connection->phase == CONNECTION_BETWEEN_REQUESTS;
+        return connection->close_reason || is_done ? -1 : 0;
+    }
+    connection->pipelined |= may_hold_input(connection);
+    if (connection->pipelined && !connection->close_reason)
+        announce_closing(connection);
+    if (!respond_now(connection))
+        return -1;
+
+    bool was_admitted = connection->admitted;
+    connection_end_conversation(connection);
+    connection->phase = CONNECTION_BETWEEN_REQUESTS;
+    connection->congested = false;
+    // Closing only once all has been written gives a slow reader its time.
+    if (connection->pipelined) {
+        lws_callback_on_writable(connection->wsi);
+        return 0;
+    }
+    if (connection->close_reason || lws_http_transaction_completed(connection->wsi))
+        return -1;
+    if (was_admitted)
+        lws_set_timeout(connection->wsi, PENDING_TIMEOUT_HTTP_KEEPALIVE_IDLE, KEEP_ALIVE_SECONDS);
+    return 0;
 }
 
 int http_on_upgrade(struct connection *connection, const char *protocol) {
-    if (connection->phase != CONNECTION_BETWEEN_REQUESTS || connection->close_reason)
+    if (!is_ready(connection))
         return -1;
     struct visitor visitor;
     const char *refusal = guard_check(connection, &visitor);

@@ -29,9 +29,12 @@ struct connection {
     union address peer;
     enum connection_phase phase;
     void *conversation;
-    bool admitted;
-    bool stranger; // it counts against its address's connections before login
+    bool admitted; // or else it counts against its address's connections before login
+
+    // http.c's own.
     bool head_only;
+    bool pipelined; // more has come after the current request
+    uint64_t spinning_since_ns;
 
     struct buffer incoming;
     size_t incoming_size; // with what was discarded
@@ -85,7 +88,11 @@ void connection_end_message(struct connection *connection);
 void connection_queue(struct connection *connection, const struct buffer *head, const void *body,
                       size_t body_size);
 
-// Each gives what the callback is to return.
+// Each takes the first write off the queue.
+bool connection_write_first(struct connection *connection, enum lws_write_protocol kind);
+void connection_drop_first(struct connection *connection);
+
+// For a WebSocket. Each gives what the callback is to return.
 int connection_write(struct connection *connection);
 int connection_on_timer(struct connection *connection);
 
@@ -99,7 +106,8 @@ void pulse_forget(struct connection *connection);
 
 int http_on_request(struct connection *connection, const char *path);
 int http_on_upgrade(struct connection *connection, const char *protocol);
-void http_on_body_end(struct connection *connection);
+int http_on_body_end(struct connection *connection);
+int http_on_writable(struct connection *connection);
 void http_send_json(struct connection *connection, unsigned status, const struct buffer *body);
 
 // guard.c

@@ -47,12 +47,12 @@ static int on_event(struct lws *wsi, enum lws_callback_reasons reason, void *use
     switch (reason) {
     case LWS_CALLBACK_HTTP: return http_on_request(connection, in);
     case LWS_CALLBACK_HTTP_BODY: connection_receive(connection, in, size); return 0;
-    case LWS_CALLBACK_HTTP_BODY_COMPLETION: http_on_body_end(connection); return 0;
+    case LWS_CALLBACK_HTTP_BODY_COMPLETION: return http_on_body_end(connection);
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE: return http_on_upgrade(connection, in);
     case LWS_CALLBACK_ESTABLISHED: return on_established(connection);
     case LWS_CALLBACK_RECEIVE: return on_message_piece(connection, in, size);
     case LWS_CALLBACK_RECEIVE_PONG: connection->silent_checks = 0; return 0;
-    case LWS_CALLBACK_HTTP_WRITEABLE:
+    case LWS_CALLBACK_HTTP_WRITEABLE: return http_on_writable(connection);
     case LWS_CALLBACK_SERVER_WRITEABLE: return connection_write(connection);
     case LWS_CALLBACK_TIMER: return connection_on_timer(connection);
     case LWS_CALLBACK_CLOSED:

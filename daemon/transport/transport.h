@@ -82,6 +82,9 @@ void transport_destroy(struct transport *transport);
 void connection_send(struct connection *connection, const struct buffer *message);
 bool connection_is_congested(const struct connection *connection);
 
+// Whether so much waits to be sent that it is not read. `drained` will follow.
+bool connection_is_full(const struct connection *connection);
+
 // Lifts the limits that hold before login.
 void connection_admit(struct connection *connection);
 
