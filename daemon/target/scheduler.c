@@ -228,6 +228,13 @@ void scheduler_charge(struct scheduler *scheduler, struct share *share, struct w
     uv_mutex_unlock(&scheduler->lock);
 }
 
+bool scheduler_is_spent(struct scheduler *scheduler, const struct share *share) {
+    uv_mutex_lock(&scheduler->lock);
+    bool spent = delay_ns(share, uv_hrtime()) > 0;
+    uv_mutex_unlock(&scheduler->lock);
+    return spent;
+}
+
 const char *scheduler_throttle(struct scheduler *scheduler, const struct share *share) {
     const char *name = NULL;
     uint64_t now = uv_hrtime();

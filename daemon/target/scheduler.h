@@ -68,6 +68,9 @@ bool scheduler_recall(struct scheduler *scheduler, struct task *task);
 // Counts work that the loop did itself.
 void scheduler_charge(struct scheduler *scheduler, struct share *share, struct work work);
 
+// Whether the share may not have a turn now, because of its rates.
+bool scheduler_is_spent(struct scheduler *scheduler, const struct share *share);
+
 // The name of the quota that has slowed the share in the last moments, or NULL.
 const char *scheduler_throttle(struct scheduler *scheduler, const struct share *share);
 

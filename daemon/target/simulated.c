@@ -31,7 +31,8 @@ struct simulated {
     bool paced;
     uint64_t due_ns; // when the clock reaches the virtual time `paced_us`
     uint64_t paced_us;
-    uint64_t nap_ns; // grows while the guest only polls
+    uint64_t nap_ns;    // grows while the guest only polls
+    uint64_t napped_ns; // when the nap began, so that being held does not begin it again
 
     enum vm_progress progress; // of the last slice
     uint64_t reported_ns;
@@ -101,8 +102,9 @@ static void go_on(struct simulated *self) {
     if (self->congested || vm_state(self->target.vm).status != VM_RUNNING)
         return;
     uint64_t delay_ns = self->paced ? pace_delay_ns(self) : 0;
-    if (delay_ns < self->nap_ns)
-        delay_ns = self->nap_ns;
+    uint64_t now = uv_hrtime();
+    if (self->napped_ns + self->nap_ns > now + delay_ns)
+        delay_ns = self->napped_ns + self->nap_ns - now;
     if (delay_ns == 0 || !start_timer(self, delay_ns))
         schedule(self);
 }
@@ -121,6 +123,7 @@ static void on_returned(struct task *task) {
         self->nap_ns = 0;
     else if (self->nap_ns < LONGEST_NAP_NS)
         self->nap_ns = 2 * self->nap_ns + FIRST_NAP_NS;
+    self->napped_ns = uv_hrtime();
     self->whereabouts = RESTING;
     target->events->advanced(target);
     go_on(self);
@@ -188,8 +191,10 @@ void simulated_hurry(struct target *target) {
     struct simulated *self = (struct simulated *)target;
     if (vm_state(target->vm).status != VM_RUNNING)
         return;
+    // Past its owner's rates a VM can still be single-stepped, but gains nothing by short runs.
+    bool spent = scheduler_is_spent(self->scheduler, self->task.share);
     struct work work = {0};
-    advance(self, HURRY_STEPS, &work);
+    advance(self, spent ? 1 : HURRY_STEPS, &work);
     scheduler_charge(self->scheduler, self->task.share, work);
 }
 
