@@ -85,8 +85,13 @@ void audience_leave_all(struct session *session) {
 
 void audience_dismiss(struct instance *instance) {
     audience_announce(instance);
-    FOR_EACH_SUBSCRIPTION (subscription, instance)
-        show_out(subscription);
+    FOR_EACH_SUBSCRIPTION (subscription, instance) {
+        // Clients forget a VM that has closed, but this one may be back after a restart.
+        if (instance->service->stopping)
+            unlink_subscription(subscription);
+        else
+            show_out(subscription);
+    }
 }
 
 void audience_review(struct instance *instance) {

@@ -38,7 +38,8 @@ void audience_leave(struct subscription *subscription);
 // For a session that is going. A board that it held gets its short grace.
 void audience_leave_all(struct session *session);
 
-// Ends all subscriptions, or those that access no longer allows, with vm.closed.
+// Ends all subscriptions, or those that access no longer allows, with vm.closed unless the daemon
+// is stopping.
 void audience_dismiss(struct instance *instance);
 void audience_review(struct instance *instance);
 

@@ -27,7 +27,10 @@ static void add_row(const struct instance *instance, struct transaction *transac
         settings->plain);
     struct buffer snapshot = {0};
     vm_save(instance->vm, &snapshot);
-    transaction_add(transaction, "REPLACE INTO vms VALUES (?, ?, ?, ?, ifnull(?, '{}'), ?)",
+    // An owner who is just being deleted must not fail a transaction that has others' VMs too.
+    transaction_add(transaction,
+                    "REPLACE INTO vms SELECT ?1, id, ?3, ?4, ifnull(?5, '{}'), ?6 FROM users "
+                    "WHERE id = ?2",
                     "tttjjb", instance->id, instance->owner->account.id, instance->isa->name,
                     details, instance->shares, &snapshot);
     buffer_free(&snapshot);
