@@ -78,6 +78,11 @@ static void start_turn(struct turn *turn) {
 
 static void finish_turn(struct turn *turn, json_t *error) {
     struct call *call = turn->context;
+    if (call->after_turn && !error) {
+        call->in_turn = false;
+        call->after_turn(call);
+        return;
+    }
     json_t *result = turn->awaits_stop ? turn->stop : call->result;
     deliver(call, result,
             error               ? json_incref(error)
@@ -87,6 +92,11 @@ static void finish_turn(struct turn *turn, json_t *error) {
 
 void call_await_stop(struct call *call) {
     call->turn.awaits_stop = true;
+    instance_end_turn(call->subject.instance, NULL);
+}
+
+void call_leave_turn(struct call *call, call_handler *next) {
+    call->after_turn = next;
     instance_end_turn(call->subject.instance, NULL);
 }
 

@@ -44,6 +44,7 @@ struct call {
     // call.c's own.
     struct turn turn;
     bool in_turn;
+    call_handler *after_turn;
     call_handler *next;
     json_t *result;
     json_t *rows;
@@ -73,6 +74,10 @@ bool call_refused(struct call *call, json_t *error);
 
 // Ends the call's turn, and replies with the state when the VM stops.
 void call_await_stop(struct call *call);
+
+// Ends the call's turn, so that nobody waits for the rest of the call, and then runs `next`. If the
+// turn fails, `call->result` is released and the call refused.
+void call_leave_turn(struct call *call, call_handler *next);
 
 // Runs a transaction, and then `next` with the rows in `call->rows`, or refuses with its error.
 void call_store(struct call *call, struct transaction *transaction, call_handler *next);

@@ -9,12 +9,17 @@ static json_t *no_such_snapshot(const struct call *call) {
                      member_text(call->params, "name"));
 }
 
-static void export_vm(struct call *call) {
+// Gives an object with the file as `data`, or NULL if memory ran out.
+static json_t *take_snapshot(struct vm *vm) {
     struct buffer snapshot = {0};
-    vm_save(call->vm, &snapshot);
+    vm_save(vm, &snapshot);
     json_t *data = snapshot.failed ? NULL : value_from_bytes(snapshot.data, snapshot.size);
     buffer_free(&snapshot);
-    call_reply(call, json_pack("{so}", "data", data));
+    return json_pack("{so}", "data", data);
+}
+
+static void export_vm(struct call *call) {
+    call_reply(call, take_snapshot(call->vm));
 }
 
 // `holder` has the file as `data`.
@@ -45,11 +50,18 @@ static void store_snapshot(struct call *call, const struct isa *isa, struct buff
     call_commit(call, &transaction, result);
 }
 
-static void save(struct call *call) {
+static void store_taken(struct call *call) {
+    json_auto_t *taken = call->result;
     struct buffer snapshot = {0};
-    vm_save(call->vm, &snapshot);
-    store_snapshot(call, vm_isa(call->vm), &snapshot,
+    snapshot.failed = !value_to_bytes(json_object_get(taken, "data"), &snapshot);
+    store_snapshot(call, call->subject.instance->isa, &snapshot,
                    json_pack("{sI}", "size", (json_int_t)snapshot.size));
+}
+
+// A mere watcher may save, so the VM must not stand still until the disk has it.
+static void save(struct call *call) {
+    call->result = take_snapshot(call->vm);
+    call_leave_turn(call, store_taken);
 }
 
 static void import_snapshot(struct call *call) {
