@@ -9,27 +9,27 @@
 #include "service/methods/methods.h"
 #include "service/usage.h"
 
-#define STRETCH_NS NS_PER_MS // a long batch lets the loop do other work this often
+#define STRETCH_NS NS_PER_MS // a long queue lets the loop do other work this often
 
 enum {
     HUGE_MESSAGE = 256 << 10
 };
 
-// A message, from its arrival to its reply.
+// A message, from its arrival to its reply. Unless it is calling, it is in its session's queue.
 struct exchange {
     struct call call; // the current one
     LIST_ENTRY(exchange) session_link;
-    TAILQ_ENTRY(exchange) ready_link;
+    TAILQ_ENTRY(exchange) queue_link;
     json_t *message;
     size_t size;
     size_t begun; // calls
     const json_t *id;
     struct buffer reply;
-    bool calling;   // the current call has not been answered
-    bool advancing; // `advance` is on the stack
+    bool calling; // the current call has not been answered
+    bool working; // and counts against DISPATCH_MAX_WORKING
 };
 
-static void advance(struct exchange *exchange);
+static void serve(struct session *session);
 
 static void send_error(struct session *session, const json_t *id, json_t *error) {
     struct buffer reply = {0};
@@ -39,76 +39,110 @@ static void send_error(struct session *session, const json_t *id, json_t *error)
     json_decref(error);
 }
 
-static bool is_finished(const struct exchange *exchange) {
-    const struct session *session = exchange->call.session;
-    size_t count = json_is_array(exchange->message) ? json_array_size(exchange->message) : 1;
-    return exchange->begun == count || !session->connection || session->service->stopping;
+static void regulate_reading(struct session *session) {
+    connection_throttle(session->connection, session->pending.bytes > DISPATCH_MAX_PENDING_BYTES);
+}
+
+static bool can_begin_call(const struct session *session) {
+    return !TAILQ_EMPTY(&session->pending.queue) &&
+           session->pending.working < DISPATCH_MAX_WORKING && session->connection &&
+           !connection_is_full(session->connection);
+}
+
+static void leave_ready(struct session *session) {
+    if (session->pending.ready)
+        TAILQ_REMOVE(&session->service->ready, session, pending.ready_link);
+    session->pending.ready = false;
+}
+
+static void on_ready(uv_idle_t *handle) {
+    struct service *service = handle->data;
+    uint64_t start = uv_hrtime();
+    while (!TAILQ_EMPTY(&service->ready) && uv_hrtime() - start < STRETCH_NS)
+        serve(TAILQ_FIRST(&service->ready));
+    if (TAILQ_EMPTY(&service->ready))
+        uv_idle_stop(handle);
+}
+
+void dispatch_resume(struct session *session) {
+    struct service *service = session->service;
+    if (session->pending.ready || session->pending.serving || !can_begin_call(session))
+        return;
+    session->pending.ready = true;
+    TAILQ_INSERT_TAIL(&service->ready, session, pending.ready_link);
+    uv_idle_start(&service->ready_handle, on_ready);
 }
 
 static void finish(struct exchange *exchange) {
     struct session *session = exchange->call.session;
-    if (json_is_array(exchange->message) && exchange->reply.size > 0)
-        buffer_append_text(&exchange->reply, "]");
-    session->exchange_count--;
-    session->exchange_bytes -= exchange->size;
     LIST_REMOVE(exchange, session_link);
+    session->pending.count--;
+    session->pending.bytes -= exchange->size;
+    session->pending.reply_bytes -= exchange->reply.size;
 
     if (session->connection) {
+        if (json_is_array(exchange->message) && exchange->reply.size > 0)
+            buffer_append_text(&exchange->reply, "]");
         connection_send(session->connection, &exchange->reply);
-        connection_throttle(session->connection,
-                            session->exchange_bytes > DISPATCH_MAX_PENDING_BYTES);
-    } else if (session->exchange_count == 0) {
-        session_free(session);
+        regulate_reading(session);
     }
     buffer_free(&exchange->reply);
     json_decref(exchange->message);
     free(exchange);
 }
 
-static void on_ready(uv_idle_t *handle) {
-    struct service *service = handle->data;
-    uint64_t start = uv_hrtime();
-    while (!TAILQ_EMPTY(&service->ready) && uv_hrtime() - start < STRETCH_NS) {
-        struct exchange *exchange = TAILQ_FIRST(&service->ready);
-        TAILQ_REMOVE(&service->ready, exchange, ready_link);
-        advance(exchange);
-    }
-    if (TAILQ_EMPTY(&service->ready))
-        uv_idle_stop(handle);
-}
-
-static void advance_later(struct exchange *exchange) {
-    struct service *service = exchange->call.service;
-    TAILQ_INSERT_TAIL(&service->ready, exchange, ready_link);
-    uv_idle_start(&service->ready_handle, on_ready);
-}
-
-static void deliver(struct call *call, json_t *result, json_t *error) {
-    struct exchange *exchange = (struct exchange *)call;
-    struct service_counters *counters = &call->service->counters;
+static void record_answer(struct exchange *exchange, const json_t *result, const json_t *error) {
+    struct session *session = exchange->call.session;
+    struct service_counters *counters = &session->service->counters;
     counters->calls++;
     counters->failed_calls += error != NULL;
     counters->limited_calls += member_integer(error, "code", 0) == RPC_LIMIT;
+    if (!exchange->id)
+        return;
 
     size_t earlier = exchange->reply.size;
-    if (exchange->id && json_is_array(exchange->message))
-        buffer_append_text(&exchange->reply, exchange->reply.size ? "," : "[");
-    if (exchange->id && error)
+    if (json_is_array(exchange->message))
+        buffer_append_text(&exchange->reply, earlier ? "," : "[");
+    if (error)
         rpc_write_error(&exchange->reply, exchange->id, error);
-    else if (exchange->id)
+    else
         rpc_write_result(&exchange->reply, exchange->id, result);
-    usage_charge_bytes(call->session->user, exchange->reply.size - earlier);
+    session->pending.reply_bytes += exchange->reply.size - earlier;
+    usage_charge_bytes(session->user, exchange->reply.size - earlier);
+}
+
+// Whoever answered may be in the middle of something, so no other call begins from here.
+static void deliver(struct call *call, json_t *result, json_t *error) {
+    struct exchange *exchange = (struct exchange *)call;
+    struct session *session = call->session;
+    record_answer(exchange, result, error);
     json_decref(result);
     json_decref(error);
 
-    // Whoever answered may be in the middle of something, so no other call begins from here.
-    exchange->calling = false;
-    if (exchange->advancing)
-        return;
-    if (is_finished(exchange))
-        finish(exchange);
+    session->pending.working -= exchange->working;
+    exchange->calling = exchange->working = false;
+    if (session->pending.beginning == exchange)
+        session->pending.beginning = NULL;
+    if (session->connection && exchange->begun < json_array_size(exchange->message))
+        TAILQ_INSERT_HEAD(&session->pending.queue, exchange, queue_link);
     else
-        advance_later(exchange);
+        finish(exchange);
+
+    if (session->pending.closed && session->pending.count == 0)
+        session_free(session);
+    else
+        dispatch_resume(session);
+}
+
+static json_t *refusal_of_more_reply(const struct exchange *exchange) {
+    if (exchange->reply.size > DISPATCH_MAX_REPLY)
+        return rpc_limit_error("reply_bytes", DISPATCH_MAX_REPLY,
+                               "the batch's reply is too large, so this call was not made");
+    if (exchange->reply.size > 0 &&
+        exchange->call.session->pending.reply_bytes > DISPATCH_MAX_PENDING_REPLIES)
+        return rpc_limit_error("pending_reply_bytes", DISPATCH_MAX_PENDING_REPLIES,
+                               "unfinished batches hold too much, so this call was not made");
+    return NULL;
 }
 
 // Gives NULL, or an error.
@@ -122,9 +156,10 @@ static json_t *prepare_call(struct exchange *exchange, json_t *message) {
     if (error || (error = usage_request_refusal(session->user)))
         return error;
     usage_charge_requests(session->user, 1);
-    if (exchange->reply.size > DISPATCH_MAX_REPLY)
-        return rpc_limit_error("reply_bytes", DISPATCH_MAX_REPLY,
-                               "the batch's reply is too large, so this call was not made");
+    if (call->service->stopping)
+        return rpc_error(RPC_CANCELLED, "the server is stopping");
+    if ((error = refusal_of_more_reply(exchange)))
+        return error;
 
     const struct rpc_method *method = rpc_api_find(api, request.method);
     if (!method)
@@ -154,22 +189,30 @@ static void begin_call(struct exchange *exchange) {
         call_begin(call);
 }
 
-static void advance(struct exchange *exchange) {
+// The rest may wait for a guest, a board or a job without end, and must not hold up other calls.
+static bool ends_by_itself(const struct call *call) {
+    return !call->abandon && call->route->method->turn != TURN_STEER;
+}
+
+static void serve(struct session *session) {
+    struct pending *pending = &session->pending;
     uint64_t start = uv_hrtime();
-    exchange->advancing = true;
-    while (!exchange->calling && !is_finished(exchange)) {
-        begin_call(exchange);
+    leave_ready(session);
+    pending->serving = true;
+    while (can_begin_call(session)) {
+        pending->beginning = TAILQ_FIRST(&pending->queue);
+        TAILQ_REMOVE(&pending->queue, pending->beginning, queue_link);
+        begin_call(pending->beginning);
+        if (pending->beginning && ends_by_itself(&pending->beginning->call)) {
+            pending->beginning->working = true;
+            pending->working++;
+        }
         if (uv_hrtime() - start > STRETCH_NS)
             break;
     }
-    exchange->advancing = false;
-
-    if (exchange->calling)
-        return;
-    if (is_finished(exchange))
-        finish(exchange);
-    else
-        advance_later(exchange);
+    pending->beginning = NULL;
+    pending->serving = false;
+    dispatch_resume(session);
 }
 
 // A huge message is costly even to refuse by its id, so its sender must be within their rate first.
@@ -187,7 +230,7 @@ static json_t *parse(struct session *session, const char *text, size_t size, jso
 void dispatch_message(struct session *session, const char *text, size_t size) {
     json_t *error = NULL;
     json_t *message = parse(session, text, size, &error);
-    if (message && session->exchange_count >= DISPATCH_MAX_PENDING)
+    if (message && session->pending.count >= DISPATCH_MAX_PENDING)
         error = rpc_limit_error("pending_messages", DISPATCH_MAX_PENDING,
                                 "too many calls are waiting for their replies");
     struct exchange *exchange = error ? NULL : calloc(1, sizeof *exchange);
@@ -202,23 +245,33 @@ void dispatch_message(struct session *session, const char *text, size_t size) {
     exchange->call.session = session;
     exchange->message = message;
     exchange->size = size;
-    LIST_INSERT_HEAD(&session->exchanges, exchange, session_link);
-    session->exchange_count++;
-    session->exchange_bytes += size;
-    connection_throttle(session->connection, session->exchange_bytes > DISPATCH_MAX_PENDING_BYTES);
-    advance(exchange);
+    LIST_INSERT_HEAD(&session->pending.exchanges, exchange, session_link);
+    TAILQ_INSERT_TAIL(&session->pending.queue, exchange, queue_link);
+    session->pending.count++;
+    session->pending.bytes += size;
+    regulate_reading(session);
+    if (!session->pending.ready)
+        serve(session);
 }
 
 void dispatch_close(struct session *session) {
-    session->exchange_count++; // keeps it through the loop
-    for (struct exchange *exchange = LIST_FIRST(&session->exchanges), *next; exchange;
+    leave_ready(session);
+    for (struct exchange *exchange = LIST_FIRST(&session->pending.exchanges), *next; exchange;
          exchange = next) {
         next = LIST_NEXT(exchange, session_link);
         if (exchange->calling)
             call_abandon(&exchange->call);
+        else
+            finish(exchange);
     }
-    if (--session->exchange_count == 0)
+    session->pending.closed = true;
+    if (session->pending.count == 0)
         session_free(session);
+}
+
+void dispatch_stop(struct service *service) {
+    while (!TAILQ_EMPTY(&service->ready))
+        serve(TAILQ_FIRST(&service->ready));
 }
 
 static bool add_route(struct service *service, const struct method *method) {

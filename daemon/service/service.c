@@ -30,6 +30,7 @@ static void on_drained(void *conversation) {
             instance_nudge(subscription->instance);
         }
     }
+    dispatch_resume(session);
 }
 
 static void on_close(void *conversation) {
@@ -148,6 +149,7 @@ void service_stop(struct service *service) {
     while (!TAILQ_EMPTY(&service->instances))
         instance_destroy(TAILQ_FIRST(&service->instances), idle_keep);
     pool_close_boards(service->pool);
+    dispatch_stop(service);
 }
 
 bool service_is_quiet(const struct service *service) {

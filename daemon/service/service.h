@@ -57,7 +57,7 @@ struct service {
 
     // dispatch.c
     struct route *routes;
-    TAILQ_HEAD(, exchange) ready;
+    TAILQ_HEAD(, session) ready;
     uv_idle_t ready_handle;
 };
 

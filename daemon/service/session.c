@@ -129,6 +129,7 @@ struct session *session_create(struct service *service, struct connection *conne
     session->address_slot = greeting->address_slot;
     session->streaming = greeting->streaming;
     snprintf(session->address, sizeof session->address, "%s", greeting->address);
+    TAILQ_INIT(&session->pending.queue);
     service->session_count++;
 
     *error = greeting->token   ? session_login(session, greeting->token)
@@ -140,7 +141,16 @@ struct session *session_create(struct service *service, struct connection *conne
     return NULL;
 }
 
+// Or else a user could pile up work without limit, by leaving it behind on one connection after
+// another.
+static void keep_counting(struct session *session) {
+    session->debtor = user_retain(session->user);
+    usage_charge(session->debtor, QUOTA_CONNECTIONS, 1);
+}
+
 void session_disconnect(struct session *session) {
+    if (session->user)
+        keep_counting(session);
     log_out(session);
     session->connection = NULL;
 }
@@ -150,6 +160,9 @@ bool session_is_open(const struct session *session) {
 }
 
 void session_free(struct session *session) {
+    if (session->debtor)
+        usage_charge(session->debtor, QUOTA_CONNECTIONS, -1);
+    user_release(session->debtor);
     session->service->session_count--;
     free(session);
 }

@@ -4,6 +4,22 @@
 
 #include "service/service.h"
 
+// The messages that a session has not answered. dispatch.c's own.
+struct pending {
+    LIST_HEAD(, exchange) exchanges;
+    size_t count;
+    size_t bytes;
+    size_t reply_bytes;
+
+    TAILQ_HEAD(, exchange) queue; // those with a call to begin
+    size_t working;
+    bool ready; // it is in the service's list of those that can begin one
+    TAILQ_ENTRY(session) ready_link;
+    bool serving;               // its calls are being begun, further up the stack
+    struct exchange *beginning; // whose call that is, until it is answered
+    bool closed;                // the session is freed after its last exchange
+};
+
 struct session {
     struct service *service;
     struct connection *connection; // NULL once it has closed
@@ -15,13 +31,12 @@ struct session {
     struct user *user;         // NULL before login, and after being logged out
     const struct token *token; // NULL too when a proxy vouches for the user
     LIST_ENTRY(session) user_link;
+    struct user *debtor; // whose connection it counts as, from its closing until it is freed
 
     LIST_HEAD(, subscription) subscriptions;
     LIST_HEAD(, instance) transients;
     LIST_HEAD(, job_watch) job_watches;
-    LIST_HEAD(, exchange) exchanges; // the session is freed after the last of them
-    size_t exchange_count;
-    size_t exchange_bytes;
+    struct pending pending;
 
     unsigned topics; // a bit for each enum topic that it watches
     unsigned changed_topics;

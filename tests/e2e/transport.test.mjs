@@ -11,7 +11,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { api } from './support/api.mjs';
 import { refusal } from './support/client.mjs';
 import { BUILD, launch, scratch, startDaemon } from './support/daemon.mjs';
-import { SPIN } from './support/guests.mjs';
+import { POLL, SPIN } from './support/guests.mjs';
 import { metric, openSocket, post, request } from './support/http.mjs';
 
 const web = scratch();
@@ -28,6 +28,14 @@ after(() => daemon.stop());
 
 const message = (method, params) => ({ jsonrpc: '2.0', id: 1, method, params });
 const PING = message('server.ping');
+
+function rawPost({ token }, call) {
+  const body = JSON.stringify(call);
+  return (
+    `POST /rpc HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n` +
+    `Content-Length: ${body.length}\r\n\r\n${body}`
+  );
+}
 const bearer = { Authorization: `Bearer ${daemon.token}` };
 
 test('it is bound to the loopback address alone', () => {
@@ -216,15 +224,44 @@ test('a POST can wait for a guest, and one that is abandoned is let go', async (
   assert.equal(JSON.parse((await answer).text).result.reason, 'pause');
 
   const socket = await openSocket(own);
-  const body = JSON.stringify(run);
-  socket.write(
-    `POST /rpc HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${own.token}\r\n` +
-      `Content-Length: ${body.length}\r\n\r\n${body}`,
-  );
+  socket.write(rawPost(own, run));
   await client.notified('vm.changed');
   socket.destroy();
   while ((await metric(own, 'connections')) > 1);
   assert.equal((await vm('vm.state')).status, 'running');
+});
+
+test('of pipelined requests the first is answered, and ends the connection', async () => {
+  const ping = rawPost(daemon, PING);
+  const page = 'GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n';
+  const stored = rawPost(daemon, message('program.list'));
+  for (const requests of [ping + ping + ping, page + ping, stored + ping, `${ping}\r\n`]) {
+    const socket = await openSocket(daemon);
+    socket.write(requests);
+    const answer = await readAll(socket);
+    assert.match(answer, /^HTTP\/1.1 200 OK\r\nConnection: close\r\n/);
+    assert.equal(answer.match(/HTTP\/1.1/g).length, 1);
+  }
+});
+
+test('a request behind a POST that waits for ever ends the connection', async (t) => {
+  const vm = await (await daemon.connect()).load('cflea', POLL);
+  // The daemon notices only when it has other traffic.
+  const traffic = setInterval(() => vm('vm.state').catch(() => {}), 100);
+  t.after(() => clearInterval(traffic));
+  const socket = await openSocket(daemon);
+  const run = rawPost(daemon, message('vm.run', { vm: vm.vm, wait: true }));
+  socket.write(run + rawPost(daemon, PING));
+  assert.equal(await readAll(socket), '');
+  assert.equal((await vm('vm.pause')).status, 'paused');
+});
+
+test('a connection that is kept alive after its call counts as not logged in', async (t) => {
+  const own = await startDaemon(t, { config: { limits: { connections_before_login: 1 } } });
+  const socket = await openSocket(own);
+  socket.write(rawPost(own, PING));
+  await once(socket, 'data');
+  assert.match(await readAll(await openSocket(own)), /503.*'connections_before_login'/s);
 });
 
 test('/healthz and /metrics serve the operator', async () => {
@@ -266,6 +303,7 @@ test('SIGTERM answers what is pending, says goodbye and exits cleanly', async ()
   const client = await own.connect();
   const vm = await client.load('cflea', SPIN);
   const pending = refusal(vm('vm.run', { wait: true }), 'cancelled', /stopping/);
+  const batch = client.exchange([message('vm.run', { vm: vm.vm, wait: true }), PING]);
   await vm('vm.state');
   (await openSocket(own)).write(
     'POST /rpc HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{',
@@ -274,5 +312,11 @@ test('SIGTERM answers what is pending, says goodbye and exits cleanly', async ()
   (await own.connect()).socket.send('{"half', { fin: false });
   await own.stop();
   await pending;
+  assert.deepEqual(
+    (await batch).map(({ error }) => error.data.kind),
+    ['cancelled', 'cancelled'],
+  );
   assert.equal((await client.closed).code, 1001);
+  // The VM will be back.
+  assert.ok(!client.notifications.some(({ method }) => method === 'vm.closed'));
 });

@@ -121,6 +121,11 @@ bool connection_is_congested(const struct connection *connection) {
     return false;
 }
 
+bool connection_is_full(const struct connection *connection) {
+    (void)connection;
+    return false;
+}
+
 void connection_admit(struct connection *connection) {
     (void)connection;
 }
