@@ -5,7 +5,7 @@ import { linkTo } from '../session/route.ts';
 import { useLive, useSession } from '../session/session.ts';
 import { ask, openDialog } from '../ui/dialog.tsx';
 import { CopyField } from '../ui/form.tsx';
-import { capitalised, count } from '../ui/format.ts';
+import { capitalised, count, size } from '../ui/format.ts';
 import { Menu } from '../ui/menu.tsx';
 import { Table } from '../ui/page.tsx';
 import { remember } from '../ui/storage.ts';
@@ -21,6 +21,10 @@ export function showPrivateLink(token: string): void {
       <CopyField label="Private link" value={linkTo('token', token)} />
     </>,
   );
+}
+
+function amount(quota: string, value: number): string {
+  return quota.includes('bytes') ? size(value) : count(value);
 }
 
 function Account(): VNode {
@@ -39,8 +43,8 @@ function Account(): VNode {
         empty="You have no limits."
         columns={{
           Quota: ({ name }) => (name === 'vms' ? 'VMs' : capitalised(name.replaceAll('_', ' '))),
-          Used: ({ used }) => used !== undefined && count(used),
-          Limit: ({ limit }) => (limit ? count(limit) : 'None'),
+          Used: ({ name, used }) => used !== undefined && amount(name, used),
+          Limit: ({ name, limit }) => (limit ? amount(name, limit) : 'None'),
         }}
       />
     </>

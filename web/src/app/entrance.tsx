@@ -1,5 +1,6 @@
 // The pages before the user is in.
 import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 
 import { Button } from '../ui/button.tsx';
 import { Field, Form } from '../ui/form.tsx';
@@ -8,8 +9,10 @@ import { Brand } from './header.tsx';
 const MAX_LINK = 2048;
 
 function Entrance({ title, children }: { title: string; children: ComponentChildren }): VNode {
+  const main = useRef<HTMLElement>(null);
+  useLayoutEffect(() => main.current?.querySelector('input')?.focus(), []);
   return (
-    <main class="entrance card stack">
+    <main class="entrance card stack" ref={main}>
       <Brand />
       <h1>{title}</h1>
       {children}

@@ -19,12 +19,22 @@ export function Brand(): VNode {
   );
 }
 
+/** The header and the toolbar are some twenty stops of the Tab key. */
+function skipToContent(): void {
+  const places = ['main .cm-content', 'main [role=tabpanel]', 'main :is(a, button, input)'];
+  const found = places.map((selector) => document.querySelector<HTMLElement>(selector));
+  found.find(Boolean)?.focus();
+}
+
 export function Header(): VNode {
   const { identity } = useSession();
   const { page } = useStore(route);
   const other = useStore(theme) === 'dark' ? 'Light' : 'Dark';
   return (
     <header class="header">
+      <button type="button" class="button primary skip" onClick={skipToContent}>
+        Skip to the content
+      </button>
       <Brand />
       <nav class="grow">
         {PAGES.map(({ name, title }) => {

@@ -6,6 +6,7 @@ import { chooseMachine } from '../bench/opening.ts';
 import { go } from '../session/route.ts';
 import { useLive, useSession } from '../session/session.ts';
 import { Button } from '../ui/button.tsx';
+import { sentence } from '../ui/format.ts';
 import { attempt } from '../ui/notices.tsx';
 import { Badge, Card, Page, Table } from '../ui/page.tsx';
 
@@ -59,8 +60,8 @@ export function BoardsPage(): VNode {
             ),
             Status: ({ status, holder, message }) => (
               <>
-                <Badge status={status === 'ready' && holder ? 'in_use' : status} />{' '}
-                <span class="muted">{message}</span>
+                <Badge status={status === 'ready' && holder ? 'in_use' : status} />
+                {message && <p class="muted">{sentence(message)}</p>}
               </>
             ),
             Machines: (board) => titles(board).join(', '),

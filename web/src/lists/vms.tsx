@@ -72,11 +72,17 @@ export function VmsPage(): VNode {
           rows={vms}
           rowKey={(vm) => vm.vm}
           empty="There are none. The debugger makes one when you press Run."
+          search={{
+            label: 'Find by program, status, board or owner',
+            words: (vm) => [vm.program, vm.name, vm.status, vm.board, vm.owner_name],
+          }}
           columns={{
             Program: (vm) => (
               <>
                 <a href={href('vm', vm.vm)}>{vmTitle(vm)}</a>{' '}
-                <span class="muted">{vm.vm === own ? 'This browser' : vm.program && vm.name}</span>
+                <span class="muted">
+                  {vm.vm === own ? 'This browser' : vm.name !== vmTitle(vm) && vm.name}
+                </span>
               </>
             ),
             Status: (vm) => <Badge status={vm.status} />,

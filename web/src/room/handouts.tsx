@@ -53,9 +53,12 @@ export function Handouts({ room: { room }, teaching }: { room: Room; teaching: b
         rowKey={({ name }) => name}
         empty="Nothing has been handed out."
         columns={{
-          Name: ({ name }) => <strong>{name}</strong>,
-          Machine: ({ isa }) => desk.session.machine(isa).title,
-          'Handed out': ({ saved }) => moment(saved),
+          Program: ({ name, isa, saved }) => (
+            <>
+              <strong>{name}</strong> <span class="muted">{desk.session.machine(isa).title}</span>
+              <p class="muted">{moment(saved)}</p>
+            </>
+          ),
         }}
         actions={({ name }) => (
           <>

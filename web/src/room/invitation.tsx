@@ -67,11 +67,7 @@ export function Invitation(props: { room: Room; refresh: () => void }): VNode {
       about={open ? `Anyone with the link can join ${until}.${unseen}` : 'Nobody can join now.'}
       tools={
         <>
-          {open && (
-            <Button look="quiet" onClick={() => attempt(withdraw)}>
-              Withdraw link
-            </Button>
-          )}
+          {open && <Button onClick={() => attempt(withdraw)}>Withdraw link</Button>}
           <Button onClick={renew}>New link</Button>
         </>
       }

@@ -92,9 +92,13 @@ function TeachersRoom({ room, refresh }: { room: Room; refresh: () => void }): V
         </Button>
       }
     >
-      <Invitation room={room} refresh={refresh} />
-      <Students room={room} refresh={refresh} />
-      <Handouts room={room} teaching />
+      <div class="with-side">
+        <div class="stack">
+          <Invitation room={room} refresh={refresh} />
+          <Handouts room={room} teaching />
+        </div>
+        <Students room={room} refresh={refresh} />
+      </div>
     </Page>
   );
 }

@@ -18,10 +18,17 @@ import { useStore } from '../ui/store.ts';
 
 type Student = Result<'room.status'>['students'][number];
 
+const NAMES = new Intl.Collator(undefined, { numeric: true });
+
 /** Raised hands come first, the longest waiting at the top. */
 function byNeed(one: Student, other: Student): number {
   const since = ({ help }: Student): number => help?.since ?? Number.MAX_SAFE_INTEGER;
-  return since(one) - since(other) || one.name.localeCompare(other.name);
+  return since(one) - since(other) || NAMES.compare(one.name, other.name);
+}
+
+function wordsOf({ name, online, help, vms }: Student): (string | undefined)[] {
+  const work = vms.flatMap((vm) => [vmTitle(vm), vm.status]);
+  return [name, online ? 'online' : 'away', help && 'needs help', ...work];
 }
 
 function summary(students: Student[]): string {
@@ -127,12 +134,14 @@ export function Students({ room, refresh }: { room: Room; refresh: () => void })
         rows={students}
         rowKey={({ user }) => user}
         empty="Nobody has joined yet. Give your class the join link."
+        search={{ label: 'Find by name, program or status, such as “faulted”', words: wordsOf }}
         columns={{
           Name: ({ name }) => <strong>{name}</strong>,
           Status: ({ online, help }) =>
             help ? (
               <>
-                <Badge status="needs_help" tone="warn" /> {help.message}
+                <Badge status="needs_help" tone="warn" />
+                <p>{help.message}</p>
               </>
             ) : (
               <Badge status={online ? 'online' : 'away'} />

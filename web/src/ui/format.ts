@@ -2,6 +2,7 @@
 
 const LOCALE = 'en-GB';
 const KILOBYTE = 1024;
+const SIZE_UNITS = ['KB', 'MB', 'GB'];
 
 export function hex(value: number, bits: number): string {
   const unsigned = value < 0 ? value + 2 ** bits : value;
@@ -24,7 +25,9 @@ export function plural(value: number, noun: string): string {
 }
 
 export function size(bytes: number): string {
-  return bytes < KILOBYTE ? plural(bytes, 'byte') : `${(bytes / KILOBYTE).toFixed(1)} KB`;
+  if (bytes < KILOBYTE) return plural(bytes, 'byte');
+  const power = SIZE_UNITS.findLastIndex((_, index) => bytes >= KILOBYTE ** (index + 1));
+  return `${Number((bytes / KILOBYTE ** (power + 1)).toFixed(1))} ${SIZE_UNITS[power]}`;
 }
 
 export function moment(seconds: number): string {

@@ -1,10 +1,17 @@
 // The parts of every page but the debugger.
 import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
 
-import { capitalised } from './format.ts';
+import { Button } from './button.tsx';
+import { capitalised, count } from './format.ts';
 import { explain } from './notices.tsx';
 import { Empty } from './panel.tsx';
 import type { Query } from './query.ts';
+
+/** A table with more rows than this can be searched. */
+const FEW_ROWS = 10;
+/** It draws this many until asked for more. */
+const ROWS_AT_A_TIME = 100;
 
 interface HeadedProps {
   title: string;
@@ -51,11 +58,11 @@ interface TableProps<Row> {
   actions?: (row: Row) => ComponentChildren;
   /** Keeps the focus with its row when the order changes. */
   rowKey: (row: Row) => string | number;
+  /** Lets a long table be searched: what its field says, and the words that a row is found by. */
+  search?: { label: string; words: (row: Row) => (string | false | undefined)[] };
 }
 
-export function Table<Row>({ rows, empty, columns, actions, rowKey }: TableProps<Row>): VNode {
-  if (!rows.value) return <Empty>{rows.error ? explain(rows.error) : 'Loading…'}</Empty>;
-  if (rows.value.length === 0) return <Empty>{empty}</Empty>;
+function Rows<Row>({ shown, columns, actions, rowKey }: TableProps<Row> & { shown: Row[] }): VNode {
   return (
     <table class="table">
       <thead>
@@ -71,7 +78,7 @@ export function Table<Row>({ rows, empty, columns, actions, rowKey }: TableProps
         </tr>
       </thead>
       <tbody>
-        {rows.value.map((row) => (
+        {shown.map((row) => (
           <tr key={rowKey(row)}>
             {Object.values(columns).map((cell) => (
               <td>{cell(row)}</td>
@@ -85,6 +92,45 @@ export function Table<Row>({ rows, empty, columns, actions, rowKey }: TableProps
         ))}
       </tbody>
     </table>
+  );
+}
+
+export function Table<Row>(props: TableProps<Row>): VNode {
+  const { rows, empty, search } = props;
+  const [sought, setSought] = useState('');
+  const [most, setMost] = useState(ROWS_AT_A_TIME);
+  if (!rows.value) return <Empty>{rows.error ? explain(rows.error) : 'Loading…'}</Empty>;
+  if (rows.value.length === 0) return <Empty>{empty}</Empty>;
+
+  const terms = sought.toLowerCase().split(' ');
+  const found = rows.value.filter((row) => {
+    const text = search?.words(row).filter(Boolean).join(' ').toLowerCase();
+    return text === undefined || terms.every((term) => text.includes(term));
+  });
+  return (
+    <>
+      {search && (sought || rows.value.length > FEW_ROWS) && (
+        <div class="field">
+          <input
+            type="search"
+            aria-label={search.label}
+            placeholder={search.label}
+            value={sought}
+            onInput={(event) => setSought(event.currentTarget.value)}
+          />
+        </div>
+      )}
+      <Rows {...props} shown={found.slice(0, most)} />
+      {found.length === 0 && <Empty>Nothing matches. Try fewer words.</Empty>}
+      {found.length > most && (
+        <div class="row empty">
+          <span class="grow">
+            {count(most)} of {count(found.length)} are shown.
+          </span>
+          <Button onClick={() => setMost(most + ROWS_AT_A_TIME)}>Show more</Button>
+        </div>
+      )}
+    </>
   );
 }
 
