@@ -60,7 +60,14 @@ export class Desk extends Workbench {
     if (project.isa !== this.project.value.isa) this.board.value = '';
     this.replace(project);
     this.loaded.value = undefined;
-    return this.inTurn(() => this.#readyAnywhere());
+    return this.inTurn(async () => {
+      // A load keeps watchpoints and breakpoints on addresses, but those were another program's.
+      const held = this.debuggee.value;
+      if (held?.breakpoints.value.length && held.state.value.status !== 'lost') {
+        await held.call('break.clear');
+      }
+      await this.#readyAnywhere();
+    });
   }
 
   runOn(board: string): Promise<unknown> {
@@ -87,7 +94,9 @@ export class Desk extends Workbench {
 
   protected override replace(project: Project): void {
     const old = this.project.value;
-    const others = this.shelf.value.filter((draft) => draft.project !== project);
+    const others = this.shelf.value.filter(
+      (draft) => draft.project !== project && !(old.unsaved && draft.project.files === old.files),
+    );
     const shelved = old.unsaved ? [{ project: old, shelved: Date.now() / 1000 }] : [];
     this.shelf.value = [...shelved, ...others].slice(0, MAX_SHELVED_DRAFTS);
     super.replace(project);

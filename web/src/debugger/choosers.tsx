@@ -27,7 +27,7 @@ function ExampleChooser({ desk }: { desk: Desk }): VNode {
       onChange={(event) => choose(event.currentTarget.value)}
     >
       <option value="" disabled>
-        Examples
+        Choose…
       </option>
       {examples.map((example) => (
         <option key={exampleId(example)} value={exampleId(example)}>
@@ -77,6 +77,9 @@ export function Choosers({ desk }: { desk: Desk }): VNode {
   const { isa } = useStore(desk.project);
   return (
     <>
+      <span class="chooser-label" aria-hidden="true">
+        Machine
+      </span>
       <select
         aria-label="Machine"
         title="Machine"
@@ -87,7 +90,13 @@ export function Choosers({ desk }: { desk: Desk }): VNode {
           <option value={name}>{title}</option>
         ))}
       </select>
+      <span class="chooser-label" aria-hidden="true">
+        Example
+      </span>
       <ExampleChooser desk={desk} />
+      <span class="chooser-label" aria-hidden="true">
+        Run on
+      </span>
       <TargetChooser desk={desk} />
     </>
   );

@@ -24,6 +24,7 @@ export function Output({ bench, counts }: { bench: Workbench; counts: Counts | u
   useRecording(debuggee);
   useLayoutEffect(() => bench.failedBuilds.watch(() => setChosen(PROBLEMS)), []);
   useLayoutEffect(() => setChosen((old) => (old === PROBLEMS ? '' : old)), [bench.loaded.value]);
+  useLayoutEffect(() => setChosen((old) => (charted ? '' : old)), [charted]);
   useLayoutEffect(() => setChosen((old) => (waiting ? CONSOLE : old)), [waiting]);
 
   return (

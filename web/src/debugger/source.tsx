@@ -2,13 +2,12 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 
-import type { Debuggee } from '../bench/debuggee.ts';
 import { languageOf, type ProjectFile } from '../bench/project.ts';
 import type { Workbench } from '../bench/workbench.ts';
-import type { Pointer } from '../editor/annotations.ts';
 import { Editor } from '../editor/editor.tsx';
 import { Diagram } from '../ladder/diagram.tsx';
 import { askForCondition } from '../panels/breakpoints.tsx';
+import { pointerLook } from '../panels/inspect.ts';
 import type { Counts } from '../panels/profile.tsx';
 import { attempt } from '../ui/notices.tsx';
 import { TabPanel } from '../ui/panel.tsx';
@@ -24,11 +23,6 @@ interface Props {
   stop: Stop | undefined;
   counts: Counts | undefined;
   tools: ComponentChildren;
-}
-
-function pointerLook(debuggee: Debuggee | undefined): Pointer['look'] {
-  if (debuggee?.state.value.status === 'faulted') return 'fault';
-  return debuggee?.frame.value ? 'caller' : 'current';
 }
 
 function Text({ bench, stop, counts, file }: Omit<Props, 'tools'> & { file: ProjectFile }): VNode {

@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 
-import type { State } from '../../../clients/js/src/index.ts';
+import type { Breakpoint, State } from '../../../clients/js/src/index.ts';
 import type { Controls } from '../bench/controls.ts';
 import type { Debuggee } from '../bench/debuggee.ts';
 import type { Workbench } from '../bench/workbench.ts';
@@ -11,20 +11,24 @@ import { attempt } from '../ui/notices.tsx';
 import { Badge } from '../ui/page.tsx';
 import { useStore } from '../ui/store.ts';
 
-function pausedBecause(state: State, mainFile: string | undefined): string {
+function pausedBecause(state: State, mainFile: string | undefined, cause?: Breakpoint): string {
   const { reason, file, line, access, message, steps, registers } = state;
   const elsewhere = file === mainFile ? '' : ` of ${file}`;
   const place = line ? `line ${line}${elsewhere}` : `address ${address(registers.pc ?? 0)}`;
   if (reason === 'breakpoint') return `At the breakpoint on ${place}.`;
   if (reason === 'watchpoint' && access) {
-    return `A watchpoint saw ${address(access.address)} go from ${access.before} to ${access.after}.`;
+    const { before, after } = access;
+    const what = cause?.symbol ?? `address ${address(access.address)}`;
+    const event =
+      before === after ? `was accessed, and holds ${after}` : `went from ${before} to ${after}`;
+    return `Stopped on data: ${what} ${event}.`;
   }
   if (reason === 'condition_error') return sentence(`${message}: edit the condition on ${place}`);
   if (reason === 'history_start') return `At the start of history, on ${place}.`;
   return steps === 0 ? 'Ready. Press Run, or Step.' : `On ${place}.`;
 }
 
-function describe(state: State, mainFile: string | undefined): string {
+function describe(state: State, mainFile: string | undefined, cause?: Breakpoint): string {
   switch (state.status) {
     case 'running':
       return state.throttled ? `Slowed by the quota ${state.throttled}.` : '';
@@ -37,7 +41,7 @@ function describe(state: State, mainFile: string | undefined): string {
     case 'lost':
       return sentence(state.message ?? '');
     case 'paused':
-      return pausedBecause(state, mainFile);
+      return pausedBecause(state, mainFile, cause);
   }
 }
 
@@ -61,6 +65,7 @@ function Timeline({ bench, controls, debuggee }: Props & { debuggee: Debuggee })
   const usable = debuggee.controllable && bench.current && status !== 'running';
   return (
     <>
+      <span class="muted">{debuggee.can('history') ? 'History' : 'A board keeps no history'}</span>
       {debuggee.can('history') && (
         <input
           type="range"
@@ -85,13 +90,16 @@ export function StatusBar({ bench, controls }: Props): VNode {
   const progress = useStore(debuggee?.progress);
   const broken = useStore(bench.diagnostics).some(({ severity }) => severity === 'error');
   const state = debuggee?.state.value;
+  const cause = useStore(debuggee?.breakpoints)?.find(
+    (one) => one.breakpoint === state?.breakpoint,
+  );
 
   let [status, text]: [string, string] = ['no_VM', 'Press Run to load the program.'];
   if (state && (bench.current || state.status === 'running')) {
     const stepping = controls.animating.value && state.status === 'paused';
     [status, text] = stepping
       ? ['running', '']
-      : [state.status, describe(state, bench.project.value.files[0]?.name)];
+      : [state.status, describe(state, bench.project.value.files[0]?.name, cause)];
   } else if (broken) {
     [status, text] = ['error', 'Mend the errors listed under Problems, then press Run.'];
   } else if (state) {

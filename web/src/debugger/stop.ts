@@ -31,7 +31,7 @@ export function useStop(debuggee: Debuggee | undefined): { frames: Frame[]; stop
   const chosen = useStore(debuggee?.frame) ?? 0;
   const now = useStore(debuggee?.state);
   const { value } = useStillInspection(debuggee, read);
-  if (!value || value.state.vm !== now?.vm) return { frames: [] };
+  if (!value || !now) return { frames: [] };
 
   const { state, frames } = value;
   const { steps, reason } = state;

@@ -40,6 +40,8 @@ export interface GutterActions {
 }
 
 const HEAT_LEVELS = 4;
+/** No line is among the hottest until it has run about this often. */
+const LEAST_PEAK = 100;
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact' });
 
 class Dot extends GutterMarker {
@@ -121,7 +123,7 @@ export function marksIn(state: EditorState): Mark[] {
 }
 
 export function showHeat({ doc }: EditorState, lines: Heat[]): TransactionSpec {
-  const most = lines.reduce((high, { runs }) => Math.max(high, runs), 1);
+  const most = lines.reduce((high, { runs }) => Math.max(high, runs), LEAST_PEAK);
   return heat.set(
     doc,
     lines.map(({ line, runs }) => [line, new Runs(runs, most)]),

@@ -21,6 +21,9 @@ interface Scan {
 
 const WORD = /[.#]?[A-Za-z_][\w.]*/;
 const LEADING_WORD = new RegExp(`^${WORD.source}`);
+/** A word may also be any signs between spaces, such as `1-` or `+!`. */
+const SPACED = /(?<!\S)[^\s"']+(?!\S)/;
+const LEADING_SPACED = new RegExp(SPACED, 'y');
 const NAME = /^[A-Za-z_?$][\w?]*/;
 const NUMBER = /^(\$[\da-f]+\b|\d[\w.]*)/i;
 const STRING = /^("(\\.|[^"\\])*"?|'(\\.|[^'\\])*')/;
@@ -48,6 +51,20 @@ class Vocabulary {
   }
 }
 
+function wordAround(pattern: RegExp, line: string, column: number): string {
+  const around = [...line.matchAll(new RegExp(pattern, 'g'))].find(
+    ({ index, 0: text }) => index <= column && column <= index + text.length,
+  );
+  return around?.[0] ?? '';
+}
+
+/** The help as it reads after its word, which some of them start with. */
+function helpAfter({ name, help }: Word): string {
+  return [' ', ':'].some((end) => help.startsWith(name + end))
+    ? help.slice(name.length)
+    : ` ${help}`;
+}
+
 function isComment(stream: StringStream, scan: Scan, language: Language): boolean {
   const [opener, closer = ''] = language.block_comment ?? [];
   if (scan.inComment || (opener && stream.match(opener))) {
@@ -65,6 +82,9 @@ function isComment(stream: StringStream, scan: Scan, language: Language): boolea
 function token(stream: StringStream, scan: Scan, vocabulary: Vocabulary): string | null {
   if (isComment(stream, scan, vocabulary.language)) return 'comment';
   if (stream.eatSpace()) return null;
+  LEADING_SPACED.lastIndex = stream.pos;
+  const [spaced = ''] = LEADING_SPACED.exec(stream.string) ?? [];
+  if (vocabulary.find(spaced) && stream.match(spaced)) return 'keyword';
   if (stream.match(STRING)) return 'string';
   if (stream.match(NUMBER)) return 'number';
 
@@ -91,7 +111,7 @@ async function complete(
   const lower = vocabulary.language.ignores_case && text !== text.toUpperCase();
   const known = vocabulary.words.map(({ name, help }) => ({
     label: lower && name === name.toUpperCase() ? name.toLowerCase() : name,
-    detail: help,
+    detail: helpAfter({ name, help }).replace(/^:? /, ''),
   }));
   const others = (await completeAnyWord(context))?.options ?? [];
   const options = [...known, ...others.filter(({ label }) => !vocabulary.find(label))];
@@ -105,19 +125,18 @@ async function hover(
   evaluate: Evaluate,
 ): Promise<Tooltip | null> {
   const range = view.state.wordAt(position);
-  if (!range) return null;
   const line = view.state.doc.lineAt(position);
-  const whole = [...line.text.matchAll(new RegExp(WORD, 'g'))].find(
-    ({ index, 0: text }) => line.from + index + text.length >= position,
+  const [word] = [SPACED, WORD].flatMap(
+    (pattern) => vocabulary.find(wordAround(pattern, line.text, position - line.from)) ?? [],
   );
-  const word = vocabulary.find(whole?.[0] ?? '');
-  const name = word?.name ?? PATH.exec(view.state.sliceDoc(line.from, range.to))?.[0];
-  const text = word?.help ?? (name && (await evaluate(name)));
+  const name = word?.name ?? (range && PATH.exec(view.state.sliceDoc(line.from, range.to))?.[0]);
+  const value = !word && name && (await evaluate(name));
+  const text = word ? helpAfter(word) : value && ` ${value}`;
   if (!text) return null;
 
   const dom = Object.assign(document.createElement('div'), { className: 'word-help' });
-  dom.append(Object.assign(document.createElement('code'), { textContent: name }), ' ', text);
-  return { pos: range.from, end: range.to, above: true, create: () => ({ dom }) };
+  dom.append(Object.assign(document.createElement('code'), { textContent: name }), text);
+  return { pos: range?.from ?? position, end: range?.to, above: true, create: () => ({ dom }) };
 }
 
 export function syntax(language: Language, machine: Machine, evaluate: Evaluate): Extension {

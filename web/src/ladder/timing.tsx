@@ -1,6 +1,6 @@
 // A chart of a program's signals over its latest scans.
 import type { VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 
 import type { Debuggee } from '../bench/debuggee.ts';
 import { type PanelProps, useInspection } from '../panels/inspect.ts';
@@ -29,7 +29,7 @@ export function useRecording(debuggee: Debuggee | undefined): void {
     if (recording.join() !== names.join()) await held.edit(held.call('vars.record', { names }));
   }
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (names.length > 0 && debuggee?.controllable && debuggee.can('history')) {
       attempt(record(debuggee));
     }

@@ -8,13 +8,16 @@ import { LineInput } from '../ui/line-input.tsx';
 import { attempt, explain } from '../ui/notices.tsx';
 import { Empty } from '../ui/panel.tsx';
 import { useStore } from '../ui/store.ts';
-import { addressFrom, type PanelProps, useStillInspection } from './inspect.ts';
+import { addressFrom, type PanelProps, pointerLook, useStillInspection } from './inspect.ts';
 
 const ROWS_BEFORE = 12;
 const ROWS_AFTER = 60;
 
 /** The listing stays still while the PC is in it, but for this many rows at its end. */
 const LOOK_AHEAD = 8;
+
+/** Beside longer instructions than this, a narrow panel has no room for their bytes. */
+const SHORT_TEXT = 22;
 
 function bytesOf({ data }: Instruction): string {
   return [...decode(data)].map((byte) => hex(byte, 8)).join('');
@@ -48,6 +51,7 @@ export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNod
   const decoded = query.value?.instructions ?? [];
   const rows = inProgram(anchor) ? decoded.filter((row) => inProgram(row.address)) : decoded;
   const focus = sought ?? pc;
+  const wordy = rows.some(({ text }) => text.length > SHORT_TEXT);
 
   useLayoutEffect(() => setSought(undefined), [pc]);
   useLayoutEffect(() => {
@@ -68,7 +72,7 @@ export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNod
   return (
     <div class="column">
       {query.error && !query.value ? <Empty>{explain(query.error)}</Empty> : null}
-      <ol class="code scroll" ref={list} onKeyDown={onKeyDown}>
+      <ol class={classes('code scroll', wordy && 'wordy')} ref={list} onKeyDown={onKeyDown}>
         {rows.map((row) => {
           const stops = breakpoints.some((one) => one.address === row.address && one.enabled);
           return (
@@ -76,9 +80,13 @@ export function Disassembly({ debuggee, pc }: PanelProps & { pc: number }): VNod
               {row.label && <div class="code-label">{row.label}:</div>}
               <button
                 type="button"
-                class={classes('code-row', row.address === pc && !running && 'line-current')}
+                class={classes(
+                  'code-row',
+                  row.address === pc && !running && `line-${pointerLook(debuggee)}`,
+                )}
                 tabIndex={row.address === focus ? 0 : -1}
                 aria-pressed={stops}
+                title={`${bytesOf(row)}  ${row.text}`}
                 onClick={() => debuggee.controllable && attempt(toggle(row.address))}
               >
                 <span class={classes('dot', !stops && 'hint')} />

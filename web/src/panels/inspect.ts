@@ -1,6 +1,7 @@
 // What the panels that look into a VM have in common.
 import type { Debuggee } from '../bench/debuggee.ts';
 import type { Workbench } from '../bench/workbench.ts';
+import type { Pointer } from '../editor/annotations.ts';
 import { type Query, useQuery } from '../ui/query.ts';
 import { useStore } from '../ui/store.ts';
 
@@ -11,14 +12,20 @@ export interface PanelProps {
   debuggee: Debuggee;
 }
 
-/** A query that is asked again whenever the VM may have changed. */
+/** A query that is asked again whenever the VM may have changed. It never gives another VM's answer. */
 export function useInspection<T>(
   debuggee: Debuggee | undefined,
   load: (debuggee: Debuggee) => Promise<T | undefined>,
   inputs: unknown[] = [],
 ): Query<T> {
   const revision = useStore(debuggee?.revision);
-  return useQuery(async () => debuggee && load(debuggee), [debuggee, revision, ...inputs]);
+  const { value, previous, ...rest } = useQuery(async () => {
+    const answer = debuggee && (await load(debuggee));
+    return answer === undefined ? undefined : { debuggee, answer };
+  }, [debuggee, revision, ...inputs]);
+  const own = (one: typeof value): T | undefined =>
+    one?.debuggee === debuggee ? one?.answer : undefined;
+  return { ...rest, value: own(value), previous: own(previous) };
 }
 
 /** The same, but it waits while the VM runs: for what would be a blur. */
@@ -30,6 +37,12 @@ export function useStillInspection<T>(
   const still = async (held: Debuggee): Promise<T | undefined> =>
     held.state.value.status === 'running' ? undefined : load(held);
   return useInspection(debuggee, still, inputs);
+}
+
+/** How the source and the disassembly both mark where the chosen frame is. */
+export function pointerLook(debuggee: Debuggee | undefined): Pointer['look'] {
+  if (debuggee?.state.value.status === 'faulted') return 'fault';
+  return debuggee?.frame.value ? 'caller' : 'current';
 }
 
 /** What the user typed as a number: one as it stands, or any expression's value. */

@@ -15,6 +15,9 @@ const MAX_CHILDREN = 1024;
 /** A struct or an array this small starts unfolded. */
 const FEW_MEMBERS = 4;
 
+/** What the user has folded or unfolded. Rows come and go as the VM runs. */
+const unfolded = new Map<string, boolean>();
+
 interface RowProps {
   debuggee: Debuggee;
   value: Value;
@@ -45,14 +48,22 @@ function Children({ debuggee, value }: Pick<RowProps, 'debuggee' | 'value'>): VN
 }
 
 export function ValueRow({ debuggee, value, earlier, tools }: RowProps): VNode {
-  const [open, setOpen] = useState(value.text.startsWith('{') && value.children <= FEW_MEMBERS);
+  const identity = `${value.type} ${value.expression}`;
+  const small = value.text.startsWith('{') && value.children <= FEW_MEMBERS;
+  const [open, setOpen] = useState(unfolded.get(identity) ?? small);
+
+  function toggle(): void {
+    unfolded.set(identity, !open);
+    setOpen(!open);
+  }
+
   const edit = async (text: string): Promise<void> =>
     assign(debuggee, value.expression, await numberFrom(debuggee, text));
   return (
     <li>
       <div class="variable">
         {value.children > 0 ? (
-          <button type="button" class="name" aria-expanded={open} onClick={() => setOpen(!open)}>
+          <button type="button" class="name" aria-expanded={open} onClick={toggle}>
             <Icon name={open ? 'down' : 'right'} />
             {value.name}
           </button>
