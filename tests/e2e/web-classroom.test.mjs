@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
 import { serve, visit } from './support/browser.mjs';
+import { joinRoom } from './support/classroom.mjs';
 
 const EXERCISE = `#include <stdio.h>
 int share(int sweets, int children) {
@@ -62,7 +63,7 @@ test('a lesson', async (t) => {
     await save(first, 1);
     await first.press('Ask for help');
     await first.answer({ 'What is the trouble?': '<i>it broke</i>' }, 'Ask');
-    await teacher.sees(/Needs help <i>it broke<\/i>.*Faulted/, rowOf('first'));
+    await teacher.sees(/Needs help\s*<i>it broke<\/i>.*Faulted/, rowOf('first'));
     await teacher.checkAccessibility();
   });
 
@@ -127,6 +128,16 @@ test('a lesson', async (t) => {
     await second.page.goto(await teacher.role('textbox', 'Private link').inputValue());
     await second.says('Ready');
     await teacher.press('Close');
+  });
+
+  await t.test('in a large class, the teacher finds a student by name', async () => {
+    const code = new URL(link).hash.replace('#join=', '');
+    for (let seat = 1; seat <= 11; seat++) await joinRoom(daemon, code, `seat ${seat}`);
+    const names = teacher.role('region', 'Students').locator('strong');
+    await rowOf('seat 11').waitFor();
+    await teacher.page.getByRole('searchbox').fill('Seat 1');
+    await rowOf('first').waitFor({ state: 'detached' });
+    assert.deepEqual(await names.allTextContents(), ['seat 1', 'seat 10', 'seat 11']);
   });
 
   await t.test('a withdrawn join link admits nobody', async () => {

@@ -15,11 +15,9 @@ after(() => admin.close().then(daemon.stop));
 const example = (path) => readFileSync(join(ROOT, 'examples', path), 'utf8');
 const lastLine = (text) => text.trim().split('\n').at(-1);
 
-async function openDebugger(t, options) {
-  const screen = await visit(t, `${daemon.url}#token=${daemon.token}`, options);
-  await screen.says('Ready');
-  return screen;
-}
+// A visit costs more than most tests do, so they share one. Each opens its own program.
+const screen = await visit({ after }, `${daemon.url}#token=${daemon.token}`);
+await screen.says('Ready');
 
 const COUNTER = `#include <stdio.h>
 int total;
@@ -52,13 +50,45 @@ async function firstStops(isa, path) {
   return stops;
 }
 
+test('it opens on a C example, which one click runs and steps show a struct in', async () => {
+  await screen.role('tab', 'tour.c').waitFor();
+  await screen.press('Run');
+  await screen.says('Finished with exit code 0.');
+  await screen.sees(lastLine(example('c/tour.out')), screen.terminal);
+
+  const locals = screen.role('group', 'Locals');
+  const stepTo = async (button, text) => {
+    await screen.press(button);
+    await screen.sees(text, screen.page.locator('.cm-line.line-current'));
+  };
+  await screen.press('Reset');
+  await screen.says('Ready');
+  await stepTo('Step', 'struct ball ball =');
+  await stepTo('Over', 'while (');
+  await screen.sees('{height = 100, bounces = 0}', locals);
+  await stepTo('Over', 'bounce(&ball);');
+  await stepTo('Step', 'ball->height =');
+  await stepTo('Over', 'ball->bounces++');
+  await screen.sees('struct ball *', locals);
+  await screen.press('ball');
+  await screen.role('button', 'height: 66').waitFor();
+  await stepTo('Back', 'ball->height =');
+  await screen.role('button', 'height: 100').waitFor();
+
+  // What was unfolded is so again when its function is next called.
+  await stepTo('Out', 'printf(');
+  await stepTo('Over', 'while (');
+  await stepTo('Over', 'bounce(&ball);');
+  await stepTo('Step', 'ball->height =');
+  await screen.role('button', '*ball').waitFor();
+});
+
 test('every machine can be edited, stopped, stepped both ways and run', async (t) => {
-  const screen = await openDebugger(t);
   for (const isa of (await admin.call('server.info')).machines) {
     await t.test(isa, async () => {
       const { path, output = lastLine(example(path.replace(/\.\w+$/, '.out'))) } = SAMPLES[isa];
       const [first, second] = await firstStops(isa, path);
-      await screen.choose('Machine', isa);
+      await screen.chooseMachine(isa);
       await screen.choose('Example', path);
       await screen.says('Ready');
       await screen.tab(path.replace(/.*\//, ''));
@@ -89,34 +119,7 @@ test('every machine can be edited, stopped, stepped both ways and run', async (t
   }
 });
 
-test('it opens on a C example, which one click runs and steps show a struct in', async (t) => {
-  const screen = await openDebugger(t);
-  await screen.role('tab', 'tour.c').waitFor();
-  await screen.press('Run');
-  await screen.says('Finished with exit code 0.');
-  await screen.sees(lastLine(example('c/tour.out')), screen.terminal);
-
-  const locals = screen.role('group', 'Locals');
-  const stepTo = async (button, text) => {
-    await screen.press(button);
-    await screen.sees(text, screen.page.locator('.cm-line.line-current'));
-  };
-  await screen.press('Reset');
-  await screen.says('Ready');
-  await stepTo('Step', 'struct ball ball =');
-  await stepTo('Over', 'while (');
-  await screen.sees('{height = 100, bounces = 0}', locals);
-  await stepTo('Over', 'bounce(&ball);');
-  await stepTo('Step', 'ball->height =');
-  await stepTo('Over', 'ball->bounces++');
-  await screen.press('ball');
-  await screen.role('button', 'height: 66').waitFor();
-  await stepTo('Back', 'ball->height =');
-  await screen.role('button', 'height: 100').waitFor();
-});
-
-test('conditions, watches, edits and the timeline', async (t) => {
-  const screen = await openDebugger(t);
+test('conditions, watches, edits and the timeline', async () => {
   await screen.open('counter.c', COUNTER);
   await screen.clickLineNumber(COUNTER_LOOP_LINE, { button: 'right' });
   await screen.answer({ 'Stop only if': 'i == nowhere' }, 'Set breakpoint');
@@ -161,6 +164,73 @@ test('conditions, watches, edits and the timeline', async (t) => {
   await screen.sees('total', screen.terminal);
   await screen.press('Run back');
   await screen.says('At the breakpoint');
+  await screen.tab('Code');
+});
+
+test('a log point logs, and a watchpoint names what changed', async () => {
+  await screen.open('logged.c', COUNTER);
+  await screen.clickLineNumber(COUNTER_LOOP_LINE, { button: 'right' });
+  await screen.answer({ 'Log this, and do not stop': 'round {i};' }, 'Set breakpoint');
+  await screen.tab('Breakpoints');
+  await screen.press('Stop on data');
+  await screen.answer({ 'Stop when': 'total' }, 'Set watchpoint');
+
+  // The first round writes 0 over 0, which is no change.
+  await screen.press('Run');
+  await screen.says('total went from 0 to 2');
+  await screen.press('Run');
+  await screen.says('total went from 2 to 6');
+  await screen.tab(/^Log/);
+  await screen.sees(/^round 0;\s+round 1;\s+round 2;$/, screen.page.locator('.log'));
+
+  // The next program has a `total` too, but not the watchpoint.
+  await screen.open('unwatched.c', COUNTER);
+  await screen.press('Run');
+  await screen.says('Finished');
+});
+
+test('a fork runs apart from its original, and a stored snapshot comes back', async () => {
+  await screen.open('forked.c', COUNTER);
+  await screen.clickLineNumber(COUNTER_LOOP_LINE, { button: 'right' });
+  await screen.answer({ 'Stop only if': 'i == 3' }, 'Set breakpoint');
+  await screen.press('Run');
+  await screen.says('At the breakpoint');
+  await screen.menu('File', 'Save snapshot');
+  await screen.answer({ Name: 'early' }, 'Save');
+  await screen.follow('VMs');
+  await screen.press('Fork forked.c');
+  await screen.role('button', 'Take a copy').waitFor();
+  await screen.role('button', 'total: 6').waitFor();
+  await screen.press('Run');
+  await screen.role('button', 'total: 90').waitFor();
+
+  // The fork's run has left the original where it was.
+  await screen.follow('Debugger');
+  await screen.role('button', 'total: 6').waitFor();
+  await screen.chooseMachine('uvm');
+  await screen.follow('Files');
+  await screen.press('Restore early');
+  await screen.role('tab', 'forked.c').waitFor();
+  await screen.role('button', 'total: 6').waitFor();
+});
+
+test('settings reach the compiler, and are kept', async () => {
+  await screen.open(
+    'halve.c',
+    `#ifndef NUMBER
+     #define NUMBER 2
+     #endif
+     int number = NUMBER;
+     int main() { return number / 2 + 10; }`,
+  );
+  await screen.menu('File', 'Settings');
+  await screen.dialog.getByLabel('Signed division').check();
+  await screen.answer({ Macros: 'NUMBER=-8' }, 'Apply');
+  await screen.press('Run');
+  await screen.says('Finished with exit code 6.');
+  await screen.menu('File', 'Settings');
+  assert.equal(await screen.role('textbox', 'Macros').inputValue(), 'NUMBER=-8');
+  await screen.press('Cancel');
 });
 
 // Browsers hold drafts in this form, so it must keep opening.
@@ -176,9 +246,13 @@ const VERSION_1_DRAFT = {
   }),
 };
 
-test('a stored draft, coverage, slow running, help and completion', async (t) => {
-  const origins = [{ origin: new URL(daemon.url).origin, localStorage: [VERSION_1_DRAFT] }];
-  const screen = await openDebugger(t, { storageState: { cookies: [], origins } });
+test('a stored draft, coverage, slow running, help and completion', async () => {
+  await screen.page.evaluate(
+    ({ name, value }) => globalThis.localStorage.setItem(name, value),
+    VERSION_1_DRAFT,
+  );
+  await screen.page.reload();
+  await screen.says('Ready');
   await screen.sees('total + 1', screen.role('group', 'Watches'));
   await screen.page.locator('.mark-gutter .dot.off').waitFor();
   await screen.press('Coverage');
@@ -191,13 +265,16 @@ test('a stored draft, coverage, slow running, help and completion', async (t) =>
   await screen.choose('Speed', '8 steps/s');
   await screen.press('Run');
   await screen.says(`At the breakpoint on line ${COUNTER_LOOP_LINE}.`);
+  await screen.choose('Speed', 'Real time');
 
   const { mnemonics } = (await admin.call('server.machines')).machines.find(
     (m) => m.name === 'uvm',
   );
-  await screen.choose('Machine', 'uvm');
+  await screen.chooseMachine('uvm');
   await screen.choose('Example', '.asm');
   await screen.role('tab', 'main.asm').waitFor();
+  // The counts were the old VM's.
+  await screen.page.getByRole('button', { name: 'Coverage', pressed: false }).waitFor();
   await screen.editor.pressSequentially(' HL');
   await screen.page.getByRole('option', { name: /^HLT/ }).click();
   await screen.editor.getByText('HLT').hover();
@@ -205,8 +282,7 @@ test('a stored draft, coverage, slow running, help and completion', async (t) =>
   await screen.sees(help, screen.page.locator('.word-help'));
 });
 
-test('the console takes input, and an endless print leaves the page working', async (t) => {
-  const screen = await openDebugger(t);
+test('the console takes input, and an endless print leaves the page working', async () => {
   await screen.open(
     'parrot.c',
     `#include <stdio.h>
@@ -234,8 +310,7 @@ test('the console takes input, and an endless print leaves the page working', as
   await screen.says('Paused');
 });
 
-test('a draft comes back paused on the same VM, and is shelved when replaced', async (t) => {
-  const screen = await openDebugger(t);
+test('a draft comes back paused on the same VM, and is shelved when replaced', async () => {
   await screen.open('spin.c', 'int main() {\n    for (;;) {}\n    return 0;\n}\n');
   await screen.typeAtTop('// mine\n');
   await screen.press('Run');
@@ -251,14 +326,13 @@ test('a draft comes back paused on the same VM, and is shelved when replaced', a
   assert.deepEqual([now.vm, now.status, others], [before.vm, 'paused', []]);
   assert.ok(now.steps > 0);
 
-  await screen.choose('Machine', 'uvm');
+  await screen.chooseMachine('uvm');
   await screen.follow('Files');
   await screen.press('Open the draft spin');
   await screen.sees('// mine', screen.editor);
 });
 
-test('files come in by drop and picker, and go out as downloads', async (t) => {
-  const screen = await openDebugger(t);
+test('files come in by drop and picker, and go out as downloads', async () => {
   const saved = Buffer.from(`\ufeff${COUNTER.replaceAll('\n', '\r\n')}`, 'utf16le');
   const dataTransfer = await screen.page.evaluateHandle(
     (bytes) => {
@@ -289,9 +363,8 @@ test('files come in by drop and picker, and go out as downloads', async (t) => {
   await screen.sees('total += twice(i);', screen.page.locator('.cm-line.line-current'));
 });
 
-test('a ladder diagram shows its power, takes clicks and is charted', async (t) => {
-  const screen = await openDebugger(t);
-  await screen.choose('Machine', 'ladder');
+test('a ladder diagram shows its power, takes clicks and is charted', async () => {
+  await screen.chooseMachine('ladder');
   await screen.choose('Example', 'ladder/motor.ld');
   const rung = screen.role('group', 'Rung 2');
   const contact = (name) => rung.getByRole('switch', { name });

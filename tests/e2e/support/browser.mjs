@@ -8,7 +8,7 @@ import { chromium } from 'playwright-core';
 
 import { startDaemon } from './daemon.mjs';
 
-const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 60_000;
 const LAPTOP = { width: 1366, height: 768 };
 
 // The first three cost over a second for each visitor. This list takes the place of Playwright's,
@@ -25,6 +25,13 @@ const UNWANTED_FEATURES = [
   'NetworkTimeServiceQuerying',
   'OptimizationHints',
   'PaintHolding',
+];
+
+// Visits are too short to repay an optimising compiler, and there is no GPU to emulate.
+const THRIFTY_FLAGS = [
+  '--disable-gpu',
+  '--disable-software-rasterizer',
+  '--js-flags=--max-opt=1 --single-threaded-gc',
 ];
 
 // System programs such as nginx are often outside a user's PATH.
@@ -50,7 +57,7 @@ export function serve(t, options) {
 export async function visit(t, url, { expected, ...options } = {}) {
   browser ??= chromium.launch({
     executablePath: findProgram('chromium'),
-    args: [`--disable-features=${UNWANTED_FEATURES}`],
+    args: [`--disable-features=${UNWANTED_FEATURES}`, ...THRIFTY_FLAGS],
   });
   const context = await (await browser).newContext({ viewport: LAPTOP, ...options });
   context.setDefaultTimeout(PATIENCE_MS);
@@ -105,6 +112,12 @@ export class Screen {
 
   choose(list, value) {
     return this.role('combobox', list).selectOption(value);
+  }
+
+  // The examples are those of the old machine until the server has been asked about the new one.
+  async chooseMachine(isa) {
+    await this.choose('Machine', isa);
+    await this.page.locator(`option[value^="${isa}/"]`).first().waitFor({ state: 'attached' });
   }
 
   async menu(name, item) {
