@@ -44,7 +44,10 @@ export async function openFiles(desk: Desk, chosen: File[]): Promise<void> {
 export async function chooseMachine(desk: Desk, isa: string): Promise<void> {
   const project = desk.project.value;
   const own = !project.example || project.unsaved;
-  if (own && (await machinesFor(desk, project)).includes(isa)) {
+  const suited = own && (await machinesFor(desk, project)).includes(isa);
+  // On a slow link the user may have gone on to something else, which stands.
+  if (desk.project.value.files !== project.files) return;
+  if (suited) {
     await desk.open({ ...project, isa, example: undefined, machineOptions: undefined });
   } else {
     await desk.open(firstProject(desk.session, isa));

@@ -59,7 +59,7 @@ function Watches({ bench, debuggee }: PanelProps): VNode {
             key={value.name}
             debuggee={debuggee}
             value={value}
-            earlier={previous?.find(({ name }) => name === value.name)}
+            earlier={value.type ? previous?.find(({ name }) => name === value.name) : undefined}
             tools={
               <IconButton
                 icon="close"
