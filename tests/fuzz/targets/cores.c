@@ -55,16 +55,16 @@ static enum isa_stop run_round(struct pair *pair) {
     struct rig *plain = pair->plain;
     uint32_t budget = 1 + random_below(&pair->seed, MAX_BUDGET);
     struct tuned_run run = {&pair->tuned.state.cpu, (uint8_t *)pair->tuned.spaces, budget};
-    enum isa_stop stop = pair->loop->run(pair->cache, &run);
+    pair->loop->run(pair->cache, &run);
     REQUIRE(run.budget <= budget);
     uint32_t steps = budget - run.budget;
-    REQUIRE(steps == 0 || plain->isa->run(&plain->state.cpu, &plain->bus, &steps) == stop);
+    REQUIRE(steps == 0 || plain->isa->run(&plain->state.cpu, &plain->bus, &steps) == ISA_GO);
     REQUIRE(steps == 0);
     REQUIRE(memcmp(pair->tuned.state.bytes, plain->state.bytes, plain->isa->cpu_size) == 0);
 
     struct isa_instruction instruction = {0};
     plain->isa->decode(&plain->view, plain->state.cpu.pc, &instruction);
-    stop = rig_run(plain, 1);
+    enum isa_stop stop = rig_run(plain, 1);
     REQUIRE(rig_run(&pair->tuned, 1) == stop);
     REQUIRE(isa_cpu_is_valid(plain->isa, &plain->state.cpu));
     return stop;
