@@ -27,6 +27,7 @@ struct exchange {
     struct buffer reply;
     bool calling; // the current call has not been answered
     bool working; // and counts against DISPATCH_MAX_WORKING
+    LIST_ENTRY(exchange) working_link;
 };
 
 static void serve(struct session *session);
@@ -45,7 +46,7 @@ static void regulate_reading(struct session *session) {
 
 static bool can_begin_call(const struct session *session) {
     return !TAILQ_EMPTY(&session->pending.queue) &&
-           session->pending.working < DISPATCH_MAX_WORKING && session->connection &&
+           session->pending.working_count < DISPATCH_MAX_WORKING && session->connection &&
            !connection_is_full(session->connection);
 }
 
@@ -111,23 +112,40 @@ static void record_answer(struct exchange *exchange, const json_t *result, const
     usage_charge_bytes(session->user, exchange->reply.size - earlier);
 }
 
-// Whoever answered may be in the middle of something, so no other call begins from here.
-static void deliver(struct call *call, json_t *result, json_t *error) {
-    struct exchange *exchange = (struct exchange *)call;
-    struct session *session = call->session;
+static void start_working(struct exchange *exchange) {
+    struct pending *pending = &exchange->call.session->pending;
+    LIST_INSERT_HEAD(&pending->working, exchange, working_link);
+    pending->working_count++;
+    exchange->working = true;
+}
+
+static void stop_working(struct exchange *exchange) {
+    if (!exchange->working)
+        return;
+    LIST_REMOVE(exchange, working_link);
+    exchange->call.session->pending.working_count--;
+    exchange->working = false;
+}
+
+// Takes the result or the error. The exchange may be gone afterwards.
+static void end_call(struct exchange *exchange, json_t *result, json_t *error) {
+    struct session *session = exchange->call.session;
     record_answer(exchange, result, error);
     json_decref(result);
     json_decref(error);
 
-    session->pending.working -= exchange->working;
-    exchange->calling = exchange->working = false;
-    if (session->pending.beginning == exchange)
-        session->pending.beginning = NULL;
+    stop_working(exchange);
+    exchange->calling = false;
     if (session->connection && exchange->begun < json_array_size(exchange->message))
         TAILQ_INSERT_HEAD(&session->pending.queue, exchange, queue_link);
     else
         finish(exchange);
+}
 
+// Whoever answered may be in the middle of something, so no other call begins from here.
+static void deliver(struct call *call, json_t *result, json_t *error) {
+    struct session *session = call->session;
+    end_call((struct exchange *)call, result, error);
     if (session->pending.closed && session->pending.count == 0)
         session_free(session);
     else
@@ -167,6 +185,9 @@ static json_t *prepare_call(struct exchange *exchange, json_t *message) {
                          request.method);
     call->route = &call->service->routes[method - api->methods];
     call->params = request.params;
+    // A call that steers may wait for its guest without end, and must not hold up others.
+    if (call->route->method->turn != TURN_STEER)
+        start_working(exchange);
 
     // A stranger is told to log in, whatever the parameters are.
     bool is_stranger = !session->user && !access_is_open(call->route->rule);
@@ -183,15 +204,18 @@ static void begin_call(struct exchange *exchange) {
     exchange->calling = true;
 
     json_t *error = prepare_call(exchange, message);
-    if (error)
-        deliver(call, NULL, error);
-    else
-        call_begin(call);
-}
+    if (error) {
+        end_call(exchange, NULL, error);
+        return;
+    }
 
-// The rest may wait for a guest, a board or a job without end, and must not hold up other calls.
-static bool ends_by_itself(const struct call *call) {
-    return !call->abandon && call->route->method->turn != TURN_STEER;
+    struct pending *pending = &call->session->pending;
+    call_begin(call);
+
+    // One that waits for a board or a job, perhaps without end, must not hold up others either.
+    struct exchange *newest = LIST_FIRST(&pending->working);
+    if (newest && newest->call.abandon)
+        stop_working(newest);
 }
 
 static void serve(struct session *session) {
@@ -200,17 +224,12 @@ static void serve(struct session *session) {
     leave_ready(session);
     pending->serving = true;
     while (can_begin_call(session)) {
-        pending->beginning = TAILQ_FIRST(&pending->queue);
-        TAILQ_REMOVE(&pending->queue, pending->beginning, queue_link);
-        begin_call(pending->beginning);
-        if (pending->beginning && ends_by_itself(&pending->beginning->call)) {
-            pending->beginning->working = true;
-            pending->working++;
-        }
+        struct exchange *exchange = TAILQ_FIRST(&pending->queue);
+        TAILQ_REMOVE(&pending->queue, exchange, queue_link);
+        begin_call(exchange);
         if (uv_hrtime() - start > STRETCH_NS)
             break;
     }
-    pending->beginning = NULL;
     pending->serving = false;
     dispatch_resume(session);
 }

@@ -11,13 +11,13 @@ struct pending {
     size_t bytes;
     size_t reply_bytes;
 
-    TAILQ_HEAD(, exchange) queue; // those with a call to begin
-    size_t working;
+    TAILQ_HEAD(, exchange) queue;  // those with a call to begin
+    LIST_HEAD(, exchange) working; // the newest first
+    size_t working_count;
     bool ready; // it is in the service's list of those that can begin one
     TAILQ_ENTRY(session) ready_link;
-    bool serving;               // its calls are being begun, further up the stack
-    struct exchange *beginning; // whose call that is, until it is answered
-    bool closed;                // the session is freed after its last exchange
+    bool serving; // its calls are being begun, further up the stack
+    bool closed;  // the session is freed after its last exchange
 };
 
 struct session {

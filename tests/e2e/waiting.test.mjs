@@ -8,6 +8,7 @@ import { refusal } from './support/client.mjs';
 import { launch, startDaemon } from './support/daemon.mjs';
 import { FLOOD, LETTERS, POLL, SPIN } from './support/guests.mjs';
 import { post } from './support/http.mjs';
+import { gated, resultOf, submit } from './support/jobs.mjs';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const message = (method, params) => ({ jsonrpc: '2.0', id: method, method, params });
@@ -155,4 +156,16 @@ test('VMs are kept at a stop, though the owner of one is just being deleted', as
 
   const again = await (await startDaemon(t, { state: daemon.state })).connect(bob.token);
   assert.equal((await again.call('vm.run', { vm, wait: true })).exit_code, 3);
+});
+
+test('calls that wait for guests or jobs, however many, hold up no others', async (t) => {
+  const client = await (await startDaemon(t)).connect();
+  const vm = await client.load('cflea', POLL);
+  const job = await submit(client, gated());
+  const runs = times(40, () => vm('vm.run', { wait: true }));
+  const results = times(40, () => resultOf(client, job));
+  await vm('vm.pause');
+  assert.equal((await client.call('job.result', { job })).finished, undefined);
+  await client.call('job.cancel', { job });
+  await Promise.all([...runs, ...results]);
 });
