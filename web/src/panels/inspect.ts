@@ -20,12 +20,14 @@ export function useInspection<T>(
 ): Query<T> {
   const revision = useStore(debuggee?.revision);
   const { value, previous, ...rest } = useQuery(async () => {
+    const program = debuggee?.program.value;
     const answer = debuggee && (await load(debuggee));
-    return answer === undefined ? undefined : { debuggee, answer };
+    return answer === undefined ? undefined : { debuggee, program, answer };
   }, [debuggee, revision, ...inputs]);
-  const own = (one: typeof value): T | undefined =>
-    one?.debuggee === debuggee ? one?.answer : undefined;
-  return { ...rest, value: own(value), previous: own(previous) };
+  if (!value || value.debuggee !== debuggee) return rest;
+  // What a load or a reset has changed was not the program's doing.
+  const comparable = previous?.program === value.program;
+  return { ...rest, value: value.answer, previous: comparable ? previous?.answer : undefined };
 }
 
 /** The same, but it waits while the VM runs: for what would be a blur. */
