@@ -19,6 +19,7 @@ const REFUSED = 'Your link no longer works. Ask your teacher or administrator fo
 function show(page: VNode): void {
   const root = document.getElementById('app') as HTMLElement;
   render(null, root);
+  root.replaceChildren();
   render([page, <Notices />], root);
 }
 
