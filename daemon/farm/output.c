@@ -6,6 +6,7 @@
 
 #include "farm/diff.h"
 #include "lang/decode.h"
+#include "schema/value.h"
 
 // The sum, over the lines that are tried, of a line's length times its pattern's.
 #define MAX_MATCHING_WORK (UINT64_C(1) << 28)
@@ -40,6 +41,8 @@ static size_t common_length(const struct buffer *a, const struct buffer *b) {
 }
 
 static bool are_equal(const struct buffer *a, const struct buffer *b) {
+    if (a->failed || b->failed)
+        value_count_shortage();
     return !a->failed && !b->failed && a->size == b->size && common_length(a, b) == a->size;
 }
 
@@ -182,8 +185,10 @@ bool output_matches(const struct buffer *output, const char *pattern, struct mis
     buffer_append_text(&text, pattern);
     split_lines(&matcher.pattern, &text);
     split_lines(&matcher.text, output);
-    bool matches =
-        !text.failed && !matcher.pattern.failed && !matcher.text.failed && match(&matcher);
+    bool ran_short = text.failed || matcher.pattern.failed || matcher.text.failed;
+    bool matches = !ran_short && match(&matcher);
+    if (ran_short)
+        value_count_shortage();
     if (!matches) {
         describe_lines(&matcher, mismatch);
         mismatch->offset = offset_in_original(output, matcher.blamed_text);

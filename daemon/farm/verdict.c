@@ -20,6 +20,8 @@ json_t *evidence_add_failure(struct evidence *evidence, const char *kind, const 
     va_start(arguments, format);
     buffer_vprintf(&text, format, arguments);
     va_end(arguments);
+    if (text.failed)
+        value_count_shortage();
     json_t *failure = json_pack("{ss so}", "kind", kind, "message",
                                 value_from_text(buffer_text(&text), text.size));
     buffer_free(&text);
@@ -98,6 +100,9 @@ static void judge_output(const json_t *expect, const struct buffer *output,
     const char *pattern = member_text(expect, "pattern");
     const json_t *data = json_object_get(expect, "output");
     if ((pattern || data) && member_integer(evidence->output, "dropped", 0) > 0) {
+        // A console drops less than that only when it cannot grow.
+        if (member_integer(evidence->output, "next", 0) <= SPEC_MAX_TEXT)
+            value_count_shortage();
         evidence_add_failure(evidence, "output", "the guest printed more than %d MiB",
                              SPEC_MAX_TEXT >> 20);
         return;
@@ -115,6 +120,8 @@ static void judge_output(const json_t *expect, const struct buffer *output,
         member_set_text(evidence_add_failure(evidence, "output", "%s", mismatch.message), "diff",
                         mismatch.diff.size ? buffer_text(&mismatch.diff) : NULL);
     }
+    if (mismatch.diff.failed)
+        value_count_shortage();
     buffer_free(&mismatch.diff);
     buffer_free(&wanted);
 }

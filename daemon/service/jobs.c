@@ -99,6 +99,7 @@ static void on_stored(void *context, json_t *rows, json_t *error) {
 
 // Only a failed job keeps its program and inputs.
 static void store_ending(struct job *job) {
+    unsigned shortages = value_shortages();
     json_auto_t *summary = json_copy(job->ending);
     json_object_del(summary, "result");
     struct transaction transaction = {0};
@@ -111,7 +112,7 @@ static void store_ending(struct job *job) {
                     "UPDATE jobs SET size = length(summary) + ifnull(length(spec), 0) + "
                     "length(result) WHERE id = ?",
                     "t", job->id);
-    transaction.steps.failed |= !summary;
+    transaction.steps.failed |= shortages != value_shortages();
     job->storing = store_submit(job->jobs->service->store, &transaction, on_stored, job);
 }
 
@@ -119,10 +120,14 @@ static void conclude(struct job *job, json_t *outcome) {
     struct service *service = job->jobs->service;
     if (job->ending)
         return;
+    // A copy that found no memory lacks members, and only the count tells.
+    unsigned shortages = value_shortages();
     job->ending = json_copy(job->summary);
+    member_set_integer(job->ending, "finished", time(NULL));
     json_object_del(job->ending, "message");
     json_auto_t *shortage = outcome ? NULL : trial_outcome("error", "the server ran out of memory");
-    if (json_object_update(job->ending, outcome ? outcome : shortage) != 0) {
+    if (json_object_update(job->ending, outcome ? outcome : shortage) != 0 ||
+        shortages != value_shortages()) {
         json_decref(job->ending);
         job->ending = NULL;
     }
@@ -133,7 +138,6 @@ static void conclude(struct job *job, json_t *outcome) {
     job->deadline_ms = 0;
     if (!job->ending)
         return;
-    member_set_integer(job->ending, "finished", time(NULL));
     service->counters.jobs++;
     service->counters.broken_jobs += member_is(job->ending, "status", "error");
     store_ending(job);

@@ -105,8 +105,10 @@ bool value_to_bytes(const json_t *string, struct buffer *out) {
     const char *text = json_string_value(string);
     size_t digits = strcspn(text, "=");
     uint8_t *next = buffer_extend(out, digits * 3 / 4);
-    if (!next)
+    if (!next) {
+        value_count_shortage();
         return false;
+    }
 
     uint32_t bits = 0;
     int bit_count = 0;

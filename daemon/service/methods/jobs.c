@@ -257,6 +257,8 @@ static void on_replayed(void *context, enum trial_end end, json_t *outcome) {
     end_replay(call);
     if (instance)
         call_reply(call, describe_vm(instance, call->user));
+    else if (!outcome)
+        call_refuse(call, rpc_no_memory());
     else
         call_fail(call, end == TRIAL_UNSERVED ? RPC_LIMIT : RPC_BAD_STATE,
                   "the job cannot be replayed: %s", problem ? problem : "its VM has gone");

@@ -57,8 +57,11 @@ static void evaluate(struct call *call) {
 static json_t *add_number(const struct call *call, json_t *values, const char *name) {
     struct vm_value value;
     struct vm_error error;
-    if (!vm_evaluate(call->vm, name, frame_of(call), &value, &error))
+    if (!vm_evaluate(call->vm, name, frame_of(call), &value, &error)) {
+        if (error.kind == VM_NO_MEMORY)
+            value_count_shortage();
         return error_of_vm(&error);
+    }
     if (!value.scalar)
         return rpc_error(RPC_INVALID_PARAMS, "'%s' is not a number but %s; name a part of it", name,
                          value.type);
