@@ -200,7 +200,8 @@ static void fill(struct build *build, const struct initialiser *in, struct symbo
     size_t size = c_size_of(variable->type);
     variable->bytes = build_alloc(build, size);
     variable->addresses = NULL;
-    for (const struct piece *piece = in->pieces; piece < in->pieces + in->piece_count; piece++) {
+    for (size_t number = 0; number < in->piece_count; number++) {
+        const struct piece *piece = &in->pieces[number];
         if (!is_known(piece) || c_failed(piece->value))
             continue;
         bool is_address = piece->value->kind == EXPRESSION_ADDRESS;
@@ -249,7 +250,8 @@ static void set_local(struct unit *unit, const struct initialiser *in, struct sy
                                           NULL};
         c_add_expression(unit, out, at, c_call_runtime(unit, "__clear", arguments));
     }
-    for (const struct piece *piece = in->pieces; piece < in->pieces + in->piece_count; piece++) {
+    for (size_t number = 0; number < in->piece_count; number++) {
+        const struct piece *piece = &in->pieces[number];
         if (copied && is_known(piece))
             continue;
         struct expression *address =
