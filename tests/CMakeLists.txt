@@ -19,3 +19,4 @@ foreach(source ${test_sources})
 endforeach()
 
 add_subdirectory(fuzz)
+add_subdirectory(stress)

@@ -37,6 +37,7 @@ struct serving {
     json_t *calls; // for each id, its method until it is answered
     struct connection *awaited;
     json_t *reply;
+    bool dropped; // a connection, since the last reply was taken
 };
 
 void (*serving_on_turn)(bool in_service);
@@ -96,6 +97,7 @@ void connection_send(struct connection *connection, const struct buffer *message
     struct serving *serving = connection->serving;
     assert_non_null(connection->session);
     connection->closing |= message->failed;
+    serving->dropped |= message->failed;
     if (message->failed)
         return;
 
@@ -316,6 +318,10 @@ json_t *serving_await(struct serving *serving, uint64_t patience_ms) {
     start_waiting(serving, patience_ms);
     while (serving->awaited && run_loop(serving))
         continue;
+    if (serving->dropped) {
+        serving->dropped = false;
+        return NULL;
+    }
     return serving->awaited ? json_null() : json_incref(serving->reply);
 }
 

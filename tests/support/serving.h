@@ -26,8 +26,8 @@ void serving_stop(struct serving *serving);
 
 void serving_say(struct serving *serving, const char *line, size_t size);
 
-// The reply to the last line, which the caller frees. NULL if none is due or the client has gone; a
-// JSON null if the time ran out. Fails the test on a reply that openrpc.json does not allow.
+// The reply to the last line, which the caller frees. NULL if none is due or a client was dropped;
+// a JSON null if the time ran out. Fails the test on a reply that openrpc.json does not allow.
 json_t *serving_await(struct serving *serving, uint64_t patience_ms);
 
 // The methods that the API has and that no line has yet named in this process, as a new array.
