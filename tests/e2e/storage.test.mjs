@@ -179,6 +179,34 @@ test("a lost administrator's token is replaced at the next start", async (t) => 
   assert.equal((await (await second.connect()).call('auth.whoami')).role, 'admin');
 });
 
+test('a state of version 1 opens, whole', async (t) => {
+  const dump = readFileSync(new URL('data/state-1.sql', import.meta.url), 'utf8');
+  const secret = (name) => dump.match(new RegExp(`^-- ${name}: (\\S+)`, 'm'))[1];
+  const state = scratch();
+  sql(state, dump);
+  const daemon = await startDaemon(t, { state });
+  const ann = await daemon.connect(secret('ann'));
+
+  await (await daemon.connect(null)).call('room.join', { code: secret('code'), name: 'cat' });
+  const [{ room, teacher, students }] = (await ann.call('room.list')).rooms;
+  assert.deepEqual([teacher, students, (await ann.call('quota.get')).limits.vms], ['teacher', 3, 7]);
+  const { tokens } = await ann.call('token.list');
+  assert.deepEqual(tokens.find(({ name }) => name === 'pipeline').scopes, ['jobs']);
+  for (const opened of [
+    await ann.call('room.handout', { room, name: 'lab' }),
+    await ann.call('program.open', { name: 'essay', version: 1 }),
+  ]) {
+    assert.equal((await ann.call('program.build', { isa: opened.isa, files: opened.files })).size, 30);
+  }
+
+  const [entry] = (await ann.call('vm.list')).vms;
+  const vm = ann.handle(entry.vm);
+  assert.deepEqual([entry.name, entry.shares[0].name], ['lab', 'bob']);
+  assert.equal((await vm('vm.run', { wait: true })).reason, 'breakpoint');
+  assert.equal(await vm.output(), 'ab');
+  assert.equal((await vm('snapshot.restore', { name: 'midway' })).steps, 6);
+});
+
 test('a database that is too new, foreign or broken is refused and left alone', async () => {
   const cases = [
     [

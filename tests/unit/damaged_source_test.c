@@ -65,7 +65,8 @@ TEST(forth) {
 }
 
 TEST(ladder_diagrams_and_assembly) {
-    check_damage("ladder", "examples/ladder/*");
+    check_damage("ladder", "examples/ladder/*.ld");
+    check_damage("ladder", "examples/ladder/*.asm");
 }
 
 int main(void) {
