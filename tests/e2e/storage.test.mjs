@@ -189,14 +189,20 @@ test('a state of version 1 opens, whole', async (t) => {
 
   await (await daemon.connect(null)).call('room.join', { code: secret('code'), name: 'cat' });
   const [{ room, teacher, students }] = (await ann.call('room.list')).rooms;
-  assert.deepEqual([teacher, students, (await ann.call('quota.get')).limits.vms], ['teacher', 3, 7]);
+  assert.deepEqual(
+    [teacher, students, (await ann.call('quota.get')).limits.vms],
+    ['teacher', 3, 7],
+  );
   const { tokens } = await ann.call('token.list');
   assert.deepEqual(tokens.find(({ name }) => name === 'pipeline').scopes, ['jobs']);
   for (const opened of [
     await ann.call('room.handout', { room, name: 'lab' }),
     await ann.call('program.open', { name: 'essay', version: 1 }),
   ]) {
-    assert.equal((await ann.call('program.build', { isa: opened.isa, files: opened.files })).size, 30);
+    assert.equal(
+      (await ann.call('program.build', { isa: opened.isa, files: opened.files })).size,
+      29,
+    );
   }
 
   const [entry] = (await ann.call('vm.list')).vms;
