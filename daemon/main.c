@@ -8,7 +8,6 @@
 #include "folders.h"
 #include "log/log.h"
 #include "options.h"
-#include "service/call.h"
 #include "systemd.h"
 #include "transport/listener.h"
 #include "transport/tls.h"
@@ -239,7 +238,7 @@ int main(int argc, char **argv) {
     signal(SIGHUP, SIG_IGN); // until the loop can take it
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    call_watch_memory();
+    value_watch_memory();
 
     bool succeeded =
         rpc_api_load(&daemon.api) && load_config(&daemon, &daemon.config) && serve(&daemon);

@@ -4,10 +4,6 @@
 #include "service/idle.h"
 #include "service/usage.h"
 
-void call_watch_memory(void) {
-    value_watch_memory();
-}
-
 static void deliver(struct call *call, json_t *result, json_t *error) {
     if (!error && (!result || call->shortages != value_shortages()))
         error = rpc_no_memory();

@@ -51,9 +51,6 @@ struct call {
     unsigned shortages; // of memory, before it began
 };
 
-// Makes jansson count its failed allocations. Call it once, before any JSON is made.
-void call_watch_memory(void);
-
 // Checks access, and runs the handler, in its turn if it needs one.
 void call_begin(struct call *call);
 
