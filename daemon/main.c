@@ -23,6 +23,7 @@ struct daemon {
     struct transport *transport;
     union address address;
     char state_folder[PATH_MAX];
+    char web_folder[PATH_MAX];
 
     uv_signal_t signals[COUNT_OF(handled_signals)];
     uv_timer_t watchdog;
@@ -178,7 +179,7 @@ static bool start(struct daemon *daemon) {
                               : folders_provide_admin_token(service)))
         return false;
 
-    char found[PATH_MAX];
+    char *found = daemon->web_folder;
     const char *web = options->web ? options->web : folders_find_web(found) ? found : NULL;
     struct transport_settings settings = {&daemon->config, socket, web, &service_handlers, service};
     if (!(daemon->transport = transport_start(&daemon->loop, &settings)) ||

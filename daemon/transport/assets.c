@@ -53,10 +53,11 @@ static bool load_asset(struct asset *asset, DIR *folder, const char *name) {
     return true;
 }
 
-void assets_load(struct assets *assets, const char *folder) {
-    DIR *listing = opendir(folder);
+static void load_folder(struct assets *assets) {
+    DIR *listing = opendir(assets->folder);
     if (!listing)
         return;
+    assets->folder = NULL;
     for (struct dirent *entry; assets->count < ASSETS_MAX_FILES && (entry = readdir(listing));)
         assets->count += load_asset(&assets->files[assets->count], listing, entry->d_name);
     closedir(listing);
@@ -69,7 +70,9 @@ void assets_free(struct assets *assets) {
     }
 }
 
-const struct asset *assets_find(const struct assets *assets, const char *name) {
+const struct asset *assets_find(struct assets *assets, const char *name) {
+    if (assets->folder)
+        load_folder(assets);
     for (size_t i = 0; i < assets->count; i++)
         if (strcmp(assets->files[i].name, name) == 0)
             return &assets->files[i];

@@ -1,4 +1,5 @@
-// The web client's files. They are read once, so no request ever names a path on the host.
+// The web client's files. They are read together at the first look, so no request ever names a path
+// on the host, and a daemon that serves no page never reads them.
 #ifndef MOTE_TRANSPORT_ASSETS_H
 #define MOTE_TRANSPORT_ASSETS_H
 
@@ -19,15 +20,14 @@ struct asset {
 
 // Zeroed, it is empty.
 struct assets {
+    const char *folder; // that has yet to be read, or NULL
     struct asset files[ASSETS_MAX_FILES];
     size_t count;
 };
 
-// Takes the folder's own files of the kinds that a page needs, and passes over all else.
-void assets_load(struct assets *assets, const char *folder);
 void assets_free(struct assets *assets);
 
-// NULL for an unknown name.
-const struct asset *assets_find(const struct assets *assets, const char *name);
+// NULL for an unknown name, and for all but the folder's own files of the kinds that a page needs.
+const struct asset *assets_find(struct assets *assets, const char *name);
 
 #endif

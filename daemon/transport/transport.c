@@ -130,8 +130,7 @@ struct transport *transport_start(uv_loop_t *loop, const struct transport_settin
     uv_timer_init(loop, &transport->pulse_timer);
     transport->pulse_timer.data = transport;
     transport->descriptor_room = make_room_for_descriptors(config->max_connections);
-    if (settings->web_folder)
-        assets_load(&transport->assets, settings->web_folder);
+    transport->assets.folder = settings->web_folder;
 
     if (!create_context(transport))
         return NULL;

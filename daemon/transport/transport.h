@@ -58,7 +58,7 @@ struct transport_handlers {
 struct transport_settings {
     const struct config *config; // read at each use, so it may be reloaded in place
     int socket;                  // listening already; the transport takes it
-    const char *web_folder;      // or NULL
+    const char *web_folder;      // or NULL; must outlive the transport
     const struct transport_handlers *handlers;
     void *context;
 };
