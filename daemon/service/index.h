@@ -1,18 +1,22 @@
-// Finds things by a text of theirs, in a balanced tree.
+// Finds things by a text of theirs, in a hash table whose chains run through the things.
 #ifndef MOTE_SERVICE_INDEX_H
 #define MOTE_SERVICE_INDEX_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 // A member of the thing. Its key must not change while it is in an index.
 struct index_entry {
     const char *key;
     void *owner;
+    struct index_entry *next;
 };
 
 // Zeroed, it is empty, and an empty one holds no memory.
 struct index {
-    void *root;
+    struct index_entry **buckets;
+    size_t bucket_count; // a power of two
+    size_t count;
 };
 
 // False if memory ran out or the key is taken.
