@@ -198,7 +198,10 @@ test('over links that fail', async (t) => {
     await screen.press('Use bench');
     await admin.until('vms', async () => (await admin.call('vm.list')).vms.some((vm) => vm.board));
 
-    await stopInGreeter(screen);
+    // The program and its breakpoint come along from the simulator.
+    await screen.press('Run');
+    await screen.says('At the breakpoint on line 4.');
+    await screen.sees(/^one\s*$/, screen.terminal);
     await screen.press('Over');
     await screen.sees('two', screen.terminal);
     assert.ok(await screen.role('button', 'Back').isDisabled());

@@ -146,6 +146,11 @@ export class Screen {
 
   // Picks a program, and waits until it is loaded.
   async open(name, contents) {
+    assert.equal(
+      await this.role('tab', name).count(),
+      0,
+      'an open tab hides when the file arrives',
+    );
     await this.pick(name, contents);
     await this.role('tab', name).waitFor();
     await this.says('Ready');
