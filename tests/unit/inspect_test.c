@@ -313,6 +313,27 @@ TEST(random_expressions_give_a_value_or_a_column) {
     vm_destroy(vm);
 }
 
+TEST(uvm_pairs_are_read_and_set_as_words) {
+    static const char *const rows[][2] = {
+        {"rxa", "4660"},
+        {"RXA == 0x1234", "1"},
+        {"$rxf", "255"},
+        {"[RXA + 1]", "9"},
+    };
+    static const char *const machines[] = {"uvm", "uvm2"};
+    for (size_t i = 0; i < COUNT_OF(machines); i++) {
+        struct vm *vm = load_text(machines[i], "p.asm",
+                                  "LDI R4, 0x12\nLDI R5, 0x34\nLDI RF, 255\n"
+                                  "LDI R1, 9\nSTA [RXA + 1], R1\n");
+        go(vm, VM_INSTRUCTION, 5);
+        assert_all_shown(vm, rows, COUNT_OF(rows));
+        assign(vm, "rxd", 0xBEEF);
+        assert_int_equal(value_of(vm, "ra"), 0xBE);
+        assert_int_equal(value_of(vm, "rb"), 0xEF);
+        vm_destroy(vm);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(operators_are_those_of_c),
@@ -326,6 +347,7 @@ int main(void) {
         cmocka_unit_test(assignment_is_all_or_nothing),
         cmocka_unit_test(a_variable_wins_over_a_register_and_a_bit_keeps_its_neighbours),
         cmocka_unit_test(random_expressions_give_a_value_or_a_column),
+        cmocka_unit_test(uvm_pairs_are_read_and_set_as_words),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

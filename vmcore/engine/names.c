@@ -149,6 +149,9 @@ static void try_machine(const struct evaluation *evaluation, struct match *match
         if (reg->offset == offsetof(struct isa_cpu, pc) && evaluation->frame > 0)
             match->operand = operand_integer(evaluation_frame(evaluation).pc);
     }
+    for (size_t i = 0; i < vm->isa->pair_count; i++)
+        if (improves(match, has_dollar, vm->isa->pairs[i].name))
+            match->operand = register_operand(&vm->isa->pairs[i]);
     for (size_t i = 0; i < vm->isa->latch_count; i++)
         if (improves(match, has_dollar, vm->isa->latches[i].name))
             match->operand = names_latch(&vm->isa->latches[i]);

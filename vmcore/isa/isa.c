@@ -30,18 +30,23 @@ int isa_find_space(const struct isa *isa, const struct isa_cpu *cpu, const char 
     return same_name(name, "data") ? isa->data_space : -1;
 }
 
+// How far up the register's value its byte number `index` lies.
+static int shift_of(const struct isa_register *reg, int index) {
+    return 8 * (reg->big_endian ? reg->size - 1 - index : index);
+}
+
 static uint32_t load(const struct isa_cpu *cpu, const struct isa_register *reg) {
     const uint8_t *bytes = (const uint8_t *)cpu + reg->offset;
     uint32_t value = 0;
     for (int i = 0; i < reg->size; i++)
-        value |= (uint32_t)bytes[i] << 8 * i;
+        value |= (uint32_t)bytes[i] << shift_of(reg, i);
     return value;
 }
 
 static void store(struct isa_cpu *cpu, const struct isa_register *reg, uint32_t value) {
     uint8_t *bytes = (uint8_t *)cpu + reg->offset;
     for (int i = 0; i < reg->size; i++)
-        bytes[i] = (uint8_t)(value >> 8 * i);
+        bytes[i] = (uint8_t)(value >> shift_of(reg, i));
 }
 
 void isa_reset(const struct isa *isa, struct isa_cpu *cpu) {

@@ -27,6 +27,7 @@ struct isa_register {
     uint32_t initial;
     bool is_signed; // shown as a negative number when its top bit is set
     const char *help;
+    bool big_endian; // its high byte comes first in the CPU state
 };
 
 // Starts a row of a register table; the fields from `kind` on follow it.
@@ -130,6 +131,8 @@ struct isa {
 
     const struct isa_register *registers;
     size_t register_count;
+    const struct isa_register *pairs; // two registers under one name, for expressions only
+    size_t pair_count;
     const struct isa_space *spaces;
     size_t space_count;
     const struct isa_latch *latches;

@@ -63,6 +63,9 @@ static void explain(const struct isa_cpu *cpu, struct isa_text *message) {
      .help = "1: an address outside 0 to 0xFFFF is a fault, and does not wrap"}
 
 #define DEVICE(member, max) {ISA_MEMBER(#member, struct uvm2_cpu, member), ISA_INTERNAL, 0, max}
+
+#define PAIR(name, high) \
+    {name, offsetof(struct uvm_cpu, r[high]), 2, ISA_VISIBLE, 0, UINT16_MAX, .big_endian = true}
 // clang-format on
 
 // Rn is row n, which debug information counts on.
@@ -77,6 +80,11 @@ static const struct isa_register uvm2_registers[] = {
     DEVICE(disk_block, UVM2_BLOCK_COUNT - 1),
     DEVICE(disk_seek_high, UINT8_MAX),
     DEVICE(disk_position, UVM2_BLOCK_SIZE - 1),
+};
+
+static const struct isa_register pairs[] = {
+    PAIR("rxa", 0x4), PAIR("rxb", 0x6), PAIR("rxc", 0x8),
+    PAIR("rxd", 0xA), PAIR("rxe", 0xC), PAIR("rxf", 0xE),
 };
 
 // uvm has only the first.
@@ -101,6 +109,8 @@ const struct isa uvm_isa = {
     .credit = "Sam Stevens",
     .registers = uvm_registers,
     .register_count = COUNT_OF(uvm_registers),
+    .pairs = pairs,
+    .pair_count = COUNT_OF(pairs),
     .spaces = spaces,
     .space_count = UVM2_DISK,
     .faults = faults,
@@ -121,6 +131,8 @@ const struct isa uvm2_isa = {
     .credit = "Sam Stevens",
     .registers = uvm2_registers,
     .register_count = COUNT_OF(uvm2_registers),
+    .pairs = pairs,
+    .pair_count = COUNT_OF(pairs),
     .spaces = spaces,
     .space_count = COUNT_OF(spaces),
     .faults = faults,
