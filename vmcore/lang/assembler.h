@@ -101,8 +101,10 @@ bool assembler_accept(struct assembler *as, char c);
 bool assembler_expect(struct assembler *as, char c); // reports its absence
 struct span assembler_name(struct assembler *as);    // empty if none is next
 
-// Skips blanks, and reports anything but the line's end or a comment that starts with `comment`.
-bool assembler_expect_end(struct assembler *as, char comment);
+// Both skip blanks, and tell whether the line ends there or has only a ';' comment left. The second
+// reports anything else.
+bool assembler_at_comment_or_end(struct assembler *as);
+bool assembler_expect_end(struct assembler *as);
 
 // The value of `digits` in `base`. Reports a wrong digit, no digit, or more than 32 bits.
 bool assembler_digits(struct assembler *as, struct span digits, int base, int64_t *value);

@@ -1,12 +1,11 @@
 // A build's life, its memory and its limits.
 #include "lang/build.h"
 
-#include <ctype.h>
 #include <stdalign.h>
 #include <string.h>
-#include <strings.h>
 #include <time.h>
 
+#include "bytes/utf8.h"
 #include "lang/arena.h"
 #include "lang/driver.h"
 
@@ -110,6 +109,14 @@ struct buffer *build_scratch(struct build *build) {
     return &build->scratch;
 }
 
+struct span build_repair(struct build *build, struct span text) {
+    struct buffer *repaired = build_scratch(build);
+    utf8_append_repaired(repaired, text.start, text.length);
+    if (repaired->failed)
+        build_exhausted(build);
+    return (struct span){buffer_text(repaired), repaired->size};
+}
+
 char *build_copy(struct build *build, struct span text) {
     char *copy = build_alloc(build, text.length + 1);
     if (text.length > 0)
@@ -153,23 +160,4 @@ void build_list(struct build *build, const char *format, ...) {
     if (build->listing.failed)
         build_exhausted(build);
     charge(build, build->listing.size - before);
-}
-
-struct span span_of(const char *text) {
-    return (struct span){text, strlen(text)};
-}
-
-bool span_is(struct span span, const char *text) {
-    return strlen(text) == span.length && (!*text || memcmp(span.start, text, span.length) == 0);
-}
-
-bool span_is_any_case(struct span span, const char *text) {
-    return strlen(text) == span.length &&
-           (!*text || strncasecmp(span.start, text, span.length) == 0);
-}
-
-int digit_value(char c) {
-    if (isdigit((uint8_t)c))
-        return c - '0';
-    return isxdigit((uint8_t)c) ? tolower((uint8_t)c) - 'a' + 10 : NOT_A_DIGIT;
 }

@@ -10,6 +10,11 @@
 #include <setjmp.h>
 
 #include "lang/lang.h"
+#include "lang/text.h"
+
+enum {
+    ADDRESS_COUNT = 0x10000 // of the largest space that a machine can have
+};
 
 // A text file, made UTF-8 with LF line ends. It has no other NUL, and ends with an LF unless empty.
 // A place in the source is simply a pointer into `text`.
@@ -21,14 +26,6 @@ struct source {
     size_t line_count;
     bool library;
 };
-
-// A piece of text that need not end with a NUL. Print it with "%.*s" and SPAN.
-struct span {
-    const char *start;
-    size_t length;
-};
-
-#define SPAN(span) (int)(span).length, (span).start
 
 struct build {
     const struct isa *isa;
@@ -115,16 +112,5 @@ uint32_t build_scalar_type(struct build *build, const char *name, enum program_t
 
 // Appends to the listing, if one was asked for.
 void build_list(struct build *build, const char *format, ...) __attribute__((format(printf, 2, 3)));
-
-struct span span_of(const char *text);
-bool span_is(struct span span, const char *text);
-bool span_is_any_case(struct span span, const char *text);
-
-enum {
-    NOT_A_DIGIT = 16
-};
-
-// The value of a decimal or hexadecimal digit, or NOT_A_DIGIT.
-int digit_value(char c);
 
 #endif

@@ -15,13 +15,10 @@ enum {
 
 // A copy for the result that is valid UTF-8 and cannot command a terminal, whatever it quotes.
 static const char *keep_text(struct build *build, const char *text, size_t size) {
-    struct buffer *repaired = build_scratch(build);
-    utf8_append_repaired(repaired, text, size);
-    if (repaired->failed)
-        build_exhausted(build);
-    char *copy = build_keep(build, repaired->size + 1);
-    for (size_t i = 0; i < repaired->size; i++) {
-        uint8_t byte = repaired->data[i];
+    struct span repaired = build_repair(build, (struct span){text, size});
+    char *copy = build_keep(build, repaired.length + 1);
+    for (size_t i = 0; i < repaired.length; i++) {
+        uint8_t byte = (uint8_t)repaired.start[i];
         copy[i] = (char)((byte < ' ' && byte != '\t') || byte == '\x7F' ? '?' : byte);
     }
     return copy;

@@ -6,7 +6,6 @@
 #include "lang/names.h"
 
 enum {
-    ADDRESS_COUNT = 0x10000,
     TEXT_COLUMN = 8,
     COMMENT_COLUMN = 40,
     MAX_SHOWN_BYTES = 8,

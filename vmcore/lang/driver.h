@@ -23,6 +23,9 @@ void *build_keep(struct build *build, size_t size);
 // The build's scratch buffer, emptied.
 struct buffer *build_scratch(struct build *build);
 
+// The text as valid UTF-8. It is in the scratch buffer, so copy it before that is used again.
+struct span build_repair(struct build *build, struct span text);
+
 // Decodes a file. It reports nothing, and the source is not yet one of the build's.
 struct source *source_decode(struct build *build, const struct lang_file *file,
                              struct decoding *decoding);

@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "bytes/utf8.h"
 #include "lang/driver.h"
 
 struct request {
@@ -20,19 +19,8 @@ struct input {
     const struct language *language;
 };
 
-static const char *valid_copy(struct build *build, const char *text) {
-    struct buffer *repaired = build_scratch(build);
-    utf8_append_repaired(repaired, text, strlen(text));
-    if (repaired->failed)
-        build_exhausted(build);
-    return build_copy(build, span_of(buffer_text(repaired)));
-}
-
 static const char *without_folders(const char *name) {
-    for (const char *at = name; *at; at++)
-        if (*at == '/' || *at == '\\')
-            name = at + 1;
-    return name;
+    return span_base_name(span_of(name)).start;
 }
 
 static bool format_serves(const struct image_format *format, const struct isa *isa) {
@@ -82,7 +70,8 @@ static struct input *gather(struct build *build, const struct request *request) 
     const struct language *includer = language_that_includes(request->files, request->file_count);
     for (size_t i = 0; i < request->file_count; i++) {
         inputs[i].file = request->files[i];
-        build->file_name = inputs[i].file.name = valid_copy(build, request->files[i].name);
+        struct span name = build_repair(build, span_of(request->files[i].name));
+        build->file_name = inputs[i].file.name = build_copy(build, name);
         if (inputs[i].file.size > LANG_MAX_FILE_SIZE)
             build_error(build, NULL, "the file has %zu bytes, and the limit is %d",
                         inputs[i].file.size, LANG_MAX_FILE_SIZE);
@@ -163,12 +152,9 @@ static void preset_load_address(struct build *build) {
 static void keep_listing(struct build *build) {
     if (build->listing.size == 0)
         return;
-    struct buffer *repaired = build_scratch(build);
-    utf8_append_repaired(repaired, buffer_text(&build->listing), build->listing.size);
-    if (repaired->failed)
-        build_exhausted(build);
-    char *listing = build_keep(build, repaired->size + 1);
-    build->result.listing = memcpy(listing, repaired->data, repaired->size);
+    struct span text =
+        build_repair(build, (struct span){buffer_text(&build->listing), build->listing.size});
+    build->result.listing = memcpy(build_keep(build, text.length + 1), text.start, text.length);
 }
 
 static void build_files(struct build *build, void *context) {

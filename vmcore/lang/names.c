@@ -1,8 +1,6 @@
 #include "lang/names.h"
 
 #include <ctype.h>
-#include <string.h>
-#include <strings.h>
 
 enum {
     FIRST_CAPACITY = 16,
@@ -20,10 +18,7 @@ static size_t hash(const struct names *names, struct span name) {
 }
 
 static bool same(const struct names *names, struct span a, struct span b) {
-    if (a.length != b.length)
-        return false;
-    return names->ignores_case ? strncasecmp(a.start, b.start, a.length) == 0
-                               : memcmp(a.start, b.start, a.length) == 0;
+    return names->ignores_case ? span_equals_any_case(a, b) : span_equals(a, b);
 }
 
 // The name's slot, or the free one where it would go.
@@ -92,8 +87,7 @@ void spelling_consider(struct spelling *spelling, struct span candidate) {
     if (unknown.length > LONGEST_SPELLING || candidate.length > LONGEST_SPELLING ||
         candidate.length > unknown.length + allowed || unknown.length > candidate.length + allowed)
         return;
-    if (candidate.length == unknown.length &&
-        (unknown.length == 0 || memcmp(candidate.start, unknown.start, unknown.length) == 0))
+    if (span_equals(candidate, unknown))
         return;
 
     size_t distance = edit_distance(unknown, candidate);

@@ -1,9 +1,5 @@
 #include "lang/outline.h"
 
-enum {
-    ADDRESS_COUNT = 0x10000
-};
-
 struct outline_cell {
     uint8_t content;
     bool entered;

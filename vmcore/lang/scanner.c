@@ -15,6 +15,11 @@ bool assembler_at_end(const struct assembler *as) {
     return *as->at == '\n' || *as->at == 0;
 }
 
+bool assembler_at_comment_or_end(struct assembler *as) {
+    assembler_skip_blanks(as);
+    return assembler_at_end(as) || *as->at == ';';
+}
+
 bool assembler_accept(struct assembler *as, char c) {
     if (*as->at != c || assembler_at_end(as))
         return false;
@@ -53,10 +58,8 @@ bool assembler_expect(struct assembler *as, char c) {
     return assembler_accept(as, c) || assembler_expected(as, (const char[]){'\'', c, '\'', 0});
 }
 
-bool assembler_expect_end(struct assembler *as, char comment) {
-    assembler_skip_blanks(as);
-    return assembler_at_end(as) || *as->at == comment ||
-           assembler_expected(as, "the end of the line");
+bool assembler_expect_end(struct assembler *as) {
+    return assembler_at_comment_or_end(as) || assembler_expected(as, "the end of the line");
 }
 
 static const char *base_name(int base) {

@@ -1,9 +1,5 @@
 #include "lang/c/check.h"
 
-enum {
-    WORD_BITS = 16
-};
-
 static const struct sign {
     int token;
     int assigning_token;
@@ -144,7 +140,7 @@ static void warn_about_arithmetic(struct unit *unit, const struct token *sign,
     bool masks = operation >= OPERATION_AND && operation <= OPERATION_XOR;
     if (divides && c_is_constant(right, 0))
         c_warning(unit, sign->at, "division by zero");
-    else if (shifts && right->kind == EXPRESSION_CONSTANT && right->value >= WORD_BITS)
+    else if (shifts && right->kind == EXPRESSION_CONSTANT && right->value >= C_WORD_BITS)
         c_warning(unit, sign->at, "a shift by %d is outside the 16 bits of an int",
                   c_number_of(right));
     else if ((divides || operation == OPERATION_SHIFT_RIGHT) && !unit->signed_division &&

@@ -87,7 +87,7 @@ static void add_results(struct describer *d) {
     const struct isa *isa = d->build->isa;
     for (size_t i = 0; i < out->line_count; i++) {
         const struct type *type = out->provenances[i].result;
-        if (!type || type->kind == TYPE_VOID || end_of(out, i) >= C_MEMORY_SIZE)
+        if (!type || type->kind == TYPE_VOID || end_of(out, i) >= ADDRESS_COUNT)
             continue;
         struct program_variable row = {
             .name = "$result",
@@ -129,7 +129,7 @@ static void add_labels(struct describer *d, const struct part *part) {
             *BUILD_ADD(d->build, symbol) = row;
         }
         if (declared && declared->kind == SYMBOL_VARIABLE &&
-            label->value + c_size_of(declared->type) <= C_MEMORY_SIZE)
+            label->value + c_size_of(declared->type) <= ADDRESS_COUNT)
             add_variable(d, declared, (int32_t)label->value, PROGRAM_PLAIN);
         if (function != SIZE_MAX && is_code(out, i) &&
             end_of(out, i) > (uint32_t)program->symbols[function].value)

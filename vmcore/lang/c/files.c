@@ -48,8 +48,7 @@ const struct library_file *c_library_find(struct span name, const char *extensio
             continue;
         for (const char *line = file->text; *line; line = next_line(line)) {
             struct span found = in_assembly ? c_split_assembly(line).label : declared_name(line);
-            if (found.length == name.length && memcmp(found.start, name.start, name.length) == 0 &&
-                (in_header || !is_prototype(line)))
+            if (span_equals(found, name) && (in_header || !is_prototype(line)))
                 return file;
         }
     }
@@ -68,22 +67,15 @@ void c_library_suggest(struct spelling *spelling) {
     }
 }
 
-static struct span base_name(struct span path) {
-    size_t start = path.length;
-    while (start > 0 && path.start[start - 1] != '/' && path.start[start - 1] != '\\')
-        start--;
-    return (struct span){path.start + start, path.length - start};
-}
-
 // The path of `name` from the folder of `from`, without its "./" and "folder/../".
 static const char *path_beside(struct build *build, const char *from, struct span name) {
-    int folder = *name.start == '/' ? 0 : (int)(base_name(span_of(from)).start - from);
+    int folder = *name.start == '/' ? 0 : (int)(span_base_name(span_of(from)).start - from);
     char *path = build_format(build, "%.*s%.*s", folder, from, SPAN(name));
     char *end = path;
     for (const char *part = path; *part;) {
         size_t length = strcspn(part, "/");
         length += part[length] == '/';
-        struct span parent = base_name((struct span){path, end > path ? end - path - 1 : 0});
+        struct span parent = span_base_name((struct span){path, end > path ? end - path - 1 : 0});
         if (span_is((struct span){part, length}, "../") && parent.length && !span_is(parent, ".."))
             end -= parent.length + 1;
         else if (!span_is((struct span){part, length}, "./"))
@@ -105,7 +97,8 @@ static struct source *find_own(struct build *build, const struct source *from, s
             continue;
         if (strcmp(source->name, path) == 0)
             return source;
-        if (!namesake && span_is_any_case(base_name(name), base_name(span_of(source->name)).start))
+        if (!namesake &&
+            span_equals_any_case(span_base_name(name), span_base_name(span_of(source->name))))
             namesake = source;
     }
     return namesake;
@@ -114,7 +107,7 @@ static struct source *find_own(struct build *build, const struct source *from, s
 static struct source *find_header(struct build *build, struct span name) {
     // Micro-C programs name the folder that it was installed in: \mc\stdio.h.
     if (memchr(name.start, '\\', name.length))
-        name = base_name(name);
+        name = span_base_name(name);
     for (const struct library_file *file = c_library_files; file->name; file++) {
         if (span_is_any_case(name, file->name) && c_has_extension(file->name, ".h"))
             return c_library_source(build, file);
@@ -132,7 +125,7 @@ struct source *c_find_include(struct build *build, const struct source *from, st
 void c_suggest_include(const struct build *build, struct spelling *spelling) {
     for (size_t i = 0; i < build->source_count; i++) {
         if (!build->sources[i]->library)
-            spelling_consider(spelling, base_name(span_of(build->sources[i]->name)));
+            spelling_consider(spelling, span_base_name(span_of(build->sources[i]->name)));
     }
     for (const struct library_file *file = c_library_files; file->name; file++) {
         if (c_has_extension(file->name, ".h"))

@@ -1,9 +1,5 @@
 #include "lang/c/fold.h"
 
-enum {
-    WORD_BITS = 16
-};
-
 static void inherit(struct expression *parent, const struct expression *child) {
     if (!child)
         return;
@@ -110,7 +106,7 @@ bool c_swap_operation(enum operation *operation) {
 uint16_t c_evaluate(enum operation operation, bool is_signed, uint16_t left, uint16_t right) {
     int64_t a = is_signed ? (int16_t)left : left;
     int64_t b = is_signed ? (int16_t)right : right;
-    unsigned places = (uint8_t)right < WORD_BITS ? (uint8_t)right : WORD_BITS;
+    unsigned places = (uint8_t)right < C_WORD_BITS ? (uint8_t)right : C_WORD_BITS;
     switch (operation) {
     case OPERATION_ADD: return a + b;
     case OPERATION_SUBTRACT: return a - b;
@@ -143,12 +139,12 @@ struct expression *c_fold_with(struct unit *unit, struct expression *left, enum 
     return fold_pair(unit, left, operation, c_constant(unit, left->at, &c_int_type, right), type);
 }
 
-static bool is_sum(const struct expression *expression) {
+bool c_is_sum(const struct expression *expression) {
     return expression->kind == EXPRESSION_BINARY && expression->operation == OPERATION_ADD;
 }
 
 static bool is_offset_sum(const struct expression *expression) {
-    return is_sum(expression) && expression->right->kind == EXPRESSION_CONSTANT;
+    return c_is_sum(expression) && expression->right->kind == EXPRESSION_CONSTANT;
 }
 
 static struct expression *fold_sum(struct unit *unit, struct expression sum) {
@@ -165,7 +161,7 @@ static struct expression *fold_sum(struct unit *unit, struct expression sum) {
         if (is_offset_sum(left))
             return c_fold_with(unit, left->left, OPERATION_ADD, left->right->value + right->value,
                                sum.type);
-        if (is_sum(left) && left->left->kind == EXPRESSION_ADDRESS)
+        if (c_is_sum(left) && left->left->kind == EXPRESSION_ADDRESS)
             return fold_pair(unit, fold_pair(unit, left->left, OPERATION_ADD, right, sum.type),
                              OPERATION_ADD, left->right, sum.type);
     } else if (is_offset_sum(right)) {

@@ -33,6 +33,7 @@ struct expression *c_fold_with(struct unit *unit, struct expression *left, enum 
 
 bool c_is_constant(const struct expression *expression, uint16_t value);
 bool c_is_comparison(const struct expression *expression);
+bool c_is_sum(const struct expression *expression);
 
 // The most that the value can be, taken as unsigned, as far as is plain to see.
 uint16_t c_upper_bound(const struct expression *expression);

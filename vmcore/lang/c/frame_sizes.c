@@ -24,7 +24,7 @@ static void reach(struct walk *walk, uint16_t address, int32_t size) {
 
 static void reach_cases(struct walk *walk, uint32_t row, int32_t size) {
     const uint8_t *memory = walk->out->memory;
-    for (; row < C_MEMORY_SIZE && cflea_word_at(memory, row) != 0; row += TABLE_ROW_SIZE) {
+    for (; row < ADDRESS_COUNT && cflea_word_at(memory, row) != 0; row += TABLE_ROW_SIZE) {
         build_tick(walk->out->build);
         reach(walk, cflea_word_at(memory, row), size);
     }
@@ -65,7 +65,7 @@ static void visit(struct walk *walk, uint16_t address) {
 
 void c_add_frame_sizes(const struct output *out) {
     struct build *build = out->build;
-    struct walk walk = {out, build_alloc(build, C_MEMORY_SIZE * sizeof *walk.sizes)};
+    struct walk walk = {out, build_alloc(build, ADDRESS_COUNT * sizeof *walk.sizes)};
     for (size_t i = 0; i < build->program.symbol_count; i++) {
         if (build->program.symbols[i].kind == PROGRAM_FUNCTION)
             reach(&walk, (uint16_t)build->program.symbols[i].value, 0);
@@ -74,7 +74,7 @@ void c_add_frame_sizes(const struct output *out) {
         visit(&walk, walk.pending[--walk.pending_count]);
 
     int32_t last = UNKNOWN;
-    for (uint32_t address = 0; address < C_MEMORY_SIZE; address++) {
+    for (uint32_t address = 0; address < ADDRESS_COUNT; address++) {
         if (out->starts_instruction[address] && walk.sizes[address] - 1 != last) {
             last = walk.sizes[address] - 1;
             *BUILD_ADD(build, frame_size) = (struct program_frame_size){(uint16_t)address, last};

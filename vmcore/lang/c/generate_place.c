@@ -22,13 +22,9 @@ static uint16_t stack_offset(const struct generator *g, const struct expression 
     return (uint16_t)(address->symbol->value + g->depth + address->value);
 }
 
-static bool is_sum(const struct expression *value) {
-    return value->kind == EXPRESSION_BINARY && value->operation == OPERATION_ADD;
-}
-
 // What is left of an address when an offset that fits in an instruction is taken off.
 static const struct expression *base_of(const struct expression *address) {
-    bool has_offset = is_sum(address) && address->right->kind == EXPRESSION_CONSTANT &&
+    bool has_offset = c_is_sum(address) && address->right->kind == EXPRESSION_CONSTANT &&
                       address->right->value <= UINT8_MAX;
     return has_offset ? address->left : address;
 }
@@ -128,7 +124,7 @@ void c_load_index(struct generator *g, const struct expression *value) {
             c_emit(g, CFLEA_LEAI, place);
     } else if (is_immediate(value) || (value->kind == EXPRESSION_CONTENTS && !value->is_byte)) {
         c_emit(g, CFLEA_LDI, c_operand(g, value));
-    } else if (is_sum(value) && is_in_frame(value->left)) {
+    } else if (c_is_sum(value) && is_in_frame(value->left)) {
         c_load(g, value->right);
         c_load_index(g, value->left);
         c_emit_bare(g, CFLEA_ADAI);

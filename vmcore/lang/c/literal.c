@@ -46,8 +46,6 @@ struct number c_number(struct unit *unit, const struct token *token) {
 
 // `*cursor` is just after the backslash. The closing quote ends any run of digits.
 static char take_escape(struct unit *unit, const struct token *token, const char **cursor) {
-    static const char letters[] = "abefnrtv\\'\"?";
-    static const char meanings[] = "\a\b\033\f\n\r\t\v\\'\"?";
     const char *at = *cursor;
     const char *place = token->expanded ? token->at : token->at + (at - 1 - token->text.start);
 
@@ -67,9 +65,8 @@ static char take_escape(struct unit *unit, const struct token *token, const char
     }
 
     char letter = *(*cursor)++;
-    const char *known = strchr(letters, letter);
-    if (known)
-        return meanings[known - letters];
+    if (escape_value(letter))
+        return escape_value(letter);
     c_warning(unit, place, "unknown escape sequence '\\%c'",
               isprint((unsigned char)letter) ? letter : '?');
     return letter;

@@ -21,13 +21,9 @@ struct argument {
     bool is_expanded;
 };
 
-static bool same_text(struct span a, struct span b) {
-    return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
-}
-
 static bool same_tokens(struct token_list a, struct token_list b) {
     for (size_t i = 0; i < a.count && i < b.count; i++) {
-        if (!same_text(a.tokens[i].text, b.tokens[i].text))
+        if (!span_equals(a.tokens[i].text, b.tokens[i].text))
             return false;
     }
     return a.count == b.count;
@@ -35,7 +31,7 @@ static bool same_tokens(struct token_list a, struct token_list b) {
 
 static int parameter_index(const struct macro *macro, const struct token *token) {
     for (size_t i = 0; token->kind == TOKEN_NAME && i < macro->parameters.count; i++) {
-        if (same_text(macro->parameters.tokens[i].text, token->text))
+        if (span_equals(macro->parameters.tokens[i].text, token->text))
             return (int)i;
     }
     return NO_PARAMETER;

@@ -179,7 +179,7 @@ static void assemble_and_record(struct assembler *as) {
     struct output *out = ((const struct recording_dialect *)as->dialect)->out;
     const struct assembler_line *line = as->line;
     cflea_dialect.assemble_line(as);
-    if (as->final && line->size > 0 && line->address + line->size <= C_MEMORY_SIZE) {
+    if (as->final && line->size > 0 && line->address + line->size <= ADDRESS_COUNT) {
         memcpy(out->memory + line->address, as->bytes, line->size);
         out->starts_instruction[line->address] = as->line_is_code;
     }

@@ -8,10 +8,6 @@
 #include "lang/assembler.h"
 #include "lang/c/parts.h"
 
-enum {
-    C_MEMORY_SIZE = 0x10000
-};
-
 // What a line of the text came from.
 struct provenance {
     const char *at; // NULL if nothing did
@@ -35,8 +31,8 @@ struct output {
 
     // Once assembled.
     const struct assembler *assembler;
-    uint8_t memory[C_MEMORY_SIZE];
-    bool starts_instruction[C_MEMORY_SIZE];
+    uint8_t memory[ADDRESS_COUNT];
+    bool starts_instruction[ADDRESS_COUNT];
 };
 
 struct output *c_write_output(struct parts *parts, struct part *start);

@@ -1,11 +1,8 @@
 #include "lang/c/parse.h"
 
-#include <string.h>
-
 static struct member *parameter_named(const struct type *function, struct span name) {
     for (size_t i = 0; i < function->parameter_count; i++) {
-        struct span own = function->parameters[i].name;
-        if (own.length == name.length && memcmp(own.start, name.start, name.length) == 0)
+        if (span_equals(function->parameters[i].name, name))
             return &function->parameters[i];
     }
     return NULL;

@@ -25,17 +25,13 @@ bool c_at_declaration(const struct parser *parser) {
            (typedef_named(parser, &parser->token) && parser->next.kind != ':');
 }
 
-static const char *keyword_of(enum type_kind kind) {
-    return kind == TYPE_ENUM ? "enum" : kind == TYPE_UNION ? "union" : "struct";
-}
-
 static const struct type *skip_unknown_type(struct parser *parser) {
     struct unit *unit = parser->unit;
     struct token name = parser->token;
     const struct symbol *tag = c_lookup(&unit->tags, name.text);
     if (tag)
         c_error(unit, name.at, "unknown type name '%.*s'; did you mean '%s %.*s'?", SPAN(name.text),
-                keyword_of(tag->type->kind), SPAN(name.text));
+                c_tag_keyword(tag->type->kind), SPAN(name.text));
     else
         c_error(unit, name.at, "unknown type name '%.*s'%s", SPAN(name.text),
                 c_unknown_name_hint(unit, name.text, true));
@@ -119,7 +115,7 @@ static void parse_member_line(struct parser *parser, const struct type *type) {
             } else if (parser->token.kind == '{' && field.type->kind == TYPE_FUNCTION) {
                 c_fatal(parser->unit, field.at,
                         "a function cannot be defined inside a %s; is a '}' missing above?",
-                        keyword_of(type->kind));
+                        c_tag_keyword(type->kind));
             }
             add_member(parser, type, field);
         } while (c_accept(parser, ','));
@@ -137,7 +133,7 @@ static void parse_members(struct parser *parser, const struct type *type) {
     if (type->record->size == 0) {
         if (type->record->member_count == 0)
             c_error(parser->unit, type->record->at, "a %s needs at least one member",
-                    keyword_of(type->kind));
+                    c_tag_keyword(type->kind));
         type->record->size = 1;
     }
 }
@@ -176,8 +172,8 @@ static const struct type *find_tag(struct unit *unit, enum type_kind kind, struc
         return tag->type;
     if (tag && !declares) {
         c_error(unit, name.at, "'%.*s' is not %s %s, but %s %s", SPAN(name.text),
-                kind == TYPE_ENUM ? "an" : "a", keyword_of(kind),
-                tag->type->kind == TYPE_ENUM ? "an" : "a", keyword_of(tag->type->kind));
+                kind == TYPE_ENUM ? "an" : "a", c_tag_keyword(kind),
+                tag->type->kind == TYPE_ENUM ? "an" : "a", c_tag_keyword(tag->type->kind));
         return &c_error_type;
     }
 

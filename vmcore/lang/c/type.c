@@ -101,15 +101,16 @@ bool c_compatible(const struct type *a, const struct type *b) {
     }
 }
 
+const char *c_tag_keyword(enum type_kind kind) {
+    return kind == TYPE_ENUM ? "enum" : kind == TYPE_UNION ? "union" : "struct";
+}
+
 static const char *base_name(struct build *build, const struct type *type) {
     if (type->alias)
         return type->alias;
     if (type->record) {
-        const char *keyword = type->kind == TYPE_ENUM    ? "enum"
-                              : type->kind == TYPE_UNION ? "union"
-                                                         : "struct";
         struct span tag = type->record->tag.length ? type->record->tag : span_of("{...}");
-        return build_format(build, "%s %.*s", keyword, SPAN(tag));
+        return build_format(build, "%s %.*s", c_tag_keyword(type->kind), SPAN(tag));
     }
     switch (type->kind) {
     case TYPE_VOID: return "void";

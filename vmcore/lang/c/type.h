@@ -93,6 +93,9 @@ const struct type *c_promoted(const struct type *type);
 // Whether two declarations may name one thing. Qualifiers are left out of it.
 bool c_compatible(const struct type *a, const struct type *b);
 
+// "struct", "union" or "enum".
+const char *c_tag_keyword(enum type_kind kind);
+
 // As C writes it: "int (*)[3]".
 const char *c_type_name(struct build *build, const struct type *type);
 

@@ -20,8 +20,9 @@ enum {
 };
 
 enum {
-    C_WORD = 2
-}; // the size of an int, a pointer and a cell of the stack
+    C_WORD = 2, // the size of an int, a pointer and a cell of the stack
+    C_WORD_BITS = 16,
+};
 
 struct unit {
     struct build *build;

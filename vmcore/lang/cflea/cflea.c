@@ -10,7 +10,6 @@
 #include "lang/outline.h"
 
 enum {
-    ADDRESS_COUNT = 0x10000,
     LAST_CHARACTER_MARK = 0x80,
 };
 
@@ -331,7 +330,7 @@ static void assemble_statement(struct assembler *as, struct span label) {
 
     const struct cflea_row *row = names_get(&state->operations, name);
     const struct directive *directive = names_get(&state->directives, name);
-    bool ends_here = assembler_at_end(as) || *as->at == ';';
+    bool ends_here = assembler_at_comment_or_end(as);
     if (name.length == 0 && (ends_here || (label.length == 0 && *as->at == '*')))
         return;
     if (!row && !directive)

@@ -80,8 +80,6 @@ static uint8_t read_digits(struct assembler *as, const char *escape, int base, s
 
 // Reads one byte of quoted text, with C's escapes. The line must not be at its end.
 static uint8_t read_character(struct assembler *as) {
-    static const char letters[] = "abefnrtv\\'\"?";
-    static const char meanings[] = "\a\b\x1B\f\n\r\t\v\\'\"?";
     const char *escape = as->at++;
     if (*escape != '\\' || assembler_at_end(as))
         return (uint8_t)*escape;
@@ -89,11 +87,9 @@ static uint8_t read_character(struct assembler *as) {
         return read_digits(as, escape, 16, 2);
     if (digit_value(*as->at) < 8)
         return read_digits(as, escape, 8, 3);
-    const char *letter = strchr(letters, *as->at);
-    if (!letter)
+    if (!escape_value(*as->at))
         return assembler_expected(as, "an escape such as n, t or \\");
-    as->at++;
-    return (uint8_t)meanings[letter - letters];
+    return (uint8_t)escape_value(*as->at++);
 }
 
 static int64_t read_number(struct assembler *as) {
@@ -165,7 +161,7 @@ static void assemble_instruction(struct assembler *as, const struct choice *choi
         value = read_offset(as, encoding->operation);
     else if (encoding->format != CM_NONE)
         value = read_number(as);
-    else if (!assembler_at_end(as) && *at != ';')
+    else if (!assembler_at_comment_or_end(as))
         assembler_error(as, at, "%s takes no operand", encoding->mnemonic);
 
     if (encoding->operation == CM_TRAP)
@@ -236,7 +232,7 @@ static void assemble_line(struct assembler *as) {
     if (fields->label.length > 0)
         assembler_label(as, fields->label);
 
-    if (!assembler_at_end(as) && *as->at != ';') {
+    if (!assembler_at_comment_or_end(as)) {
         uint32_t start = as->address;
         fields->mnemonic = assembler_name(as);
         assembler_skip_blanks(as);
@@ -245,7 +241,7 @@ static void assemble_line(struct assembler *as) {
         fields->operand = (struct span){operand, (size_t)(as->at - operand)};
         outline_fill(as, &state->outline, start, content);
     }
-    assembler_expect_end(as, ';');
+    assembler_expect_end(as);
     fields->comment = (struct span){as->at, strcspn(as->at, "\n")};
 }
 

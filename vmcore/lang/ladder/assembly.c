@@ -27,11 +27,6 @@ struct suffix {
     int size;
 };
 
-static bool at_comment_or_end(struct assembler *as) {
-    assembler_skip_blanks(as);
-    return assembler_at_end(as) || *as->at == ';';
-}
-
 static const char *suffixes_of(enum ladder_operand kind) {
     switch (kind) {
     case LADDER_BIT: return "takes .r, .io, .x or .s";
@@ -115,7 +110,7 @@ static bool read_value(struct assembler *as, enum ladder_operand kind, struct su
     *place = (struct ladder_place){0, LADDER_NOWHERE, suffix.size == 1 ? 1 : 2};
     bool open = suffix.mode == UNSTATED;
     if (kind == LADDER_DESTINATION &&
-        (suffix.mode == LADDER_NOWHERE || (open && at_comment_or_end(as))))
+        (suffix.mode == LADDER_NOWHERE || (open && assembler_at_comment_or_end(as))))
         return true;
     if (kind == LADDER_SOURCE && (open || suffix.mode == LADDER_LITERAL) &&
         assembler_accept(as, '#'))
@@ -148,7 +143,7 @@ static bool read_operand(struct assembler *as, const struct mnemonic *mnemonic,
     struct suffix suffix;
     if (!read_suffix(as, mnemonic, &suffix))
         return false;
-    bool absent = at_comment_or_end(as);
+    bool absent = assembler_at_comment_or_end(as);
     int64_t number = 0;
     bool read = true;
     switch (mnemonic->kind) {
@@ -290,7 +285,7 @@ static bool assemble_definition(struct assembler *as, struct span name) {
 }
 
 static void assemble_line(struct assembler *as) {
-    while (!at_comment_or_end(as)) {
+    while (!assembler_at_comment_or_end(as)) {
         bool is_directive = assembler_accept(as, '.');
         struct span name = assembler_name(as);
         if (!is_directive && assembler_accept(as, ':')) {
@@ -309,7 +304,7 @@ static void assemble_line(struct assembler *as) {
             read = assemble_instruction(as, name);
         }
         if (read)
-            assembler_expect_end(as, ';');
+            assembler_expect_end(as);
         return;
     }
 }

@@ -1,9 +1,6 @@
 // Turns each word of the source into items, and checks that control words pair up.
 #include "lang/nibble/compiler.h"
 
-#include <string.h>
-#include <strings.h>
-
 #include "lang/nibble/nibble.h"
 #include "lang/nibble/words.h"
 
@@ -65,11 +62,9 @@ void forth_add_byte(struct forth *forth, struct forth_word *word, uint8_t byte) 
 }
 
 int forth_find_local(const struct forth *forth, struct span name) {
-    for (int i = (int)forth->current->local_count - 1; i >= 0; i--) {
-        struct span local = forth->current->locals[i].name;
-        if (local.length == name.length && strncasecmp(local.start, name.start, name.length) == 0)
+    for (int i = (int)forth->current->local_count - 1; i >= 0; i--)
+        if (span_equals_any_case(forth->current->locals[i].name, name))
             return i;
-    }
     return -1;
 }
 
@@ -217,11 +212,11 @@ static const char *hint_for(struct forth *forth, struct span name) {
 static void compile_word(struct forth *forth, struct span name) {
     if ((!forth->expanding && compile_defined(forth, name)) || compile_built_in(forth, name))
         return;
-    struct span own = forth->current->name;
+
     uint32_t value;
     if (forth_number(forth, name, &value))
         forth_literal(forth, value);
-    else if (own.length == name.length && strncasecmp(own.start, name.start, own.length) == 0)
+    else if (span_equals_any_case(forth->current->name, name))
         forth_reference(forth, NIBBLE_CALL_TO, forth->current);
     else
         build_error(forth->build, name.start, "unknown word '%.*s'%s", SPAN(name),

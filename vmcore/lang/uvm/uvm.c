@@ -63,14 +63,9 @@ static struct span leading_label(struct assembler *as) {
     return (struct span){0};
 }
 
-static bool at_comment_or_end(struct assembler *as) {
-    assembler_skip_blanks(as);
-    return assembler_at_end(as) || *as->at == ';';
-}
-
 static void assemble_statement(struct assembler *as) {
     struct span label = leading_label(as);
-    bool alone = at_comment_or_end(as);
+    bool alone = assembler_at_comment_or_end(as);
     bool directive = assembler_accept(as, ':');
     struct span word = assembler_name(as);
     bool is_data = span_is(word, "data"), is_origin = span_is(word, "origin");
@@ -96,13 +91,13 @@ static void assemble_statement(struct assembler *as) {
 static void assemble_line(struct assembler *as) {
     if (strcspn(as->at, "\n") > MAX_LINE_SIZE)
         assembler_error(as, as->at, "the line is longer than %d bytes", MAX_LINE_SIZE);
-    if (at_comment_or_end(as))
+    if (assembler_at_comment_or_end(as))
         return;
     if (*as->at == '$')
         assemble_alias(as);
     else
         assemble_statement(as);
-    assembler_expect_end(as, ';');
+    assembler_expect_end(as);
 }
 
 static void compile(struct build *build) {

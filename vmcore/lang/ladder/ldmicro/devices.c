@@ -141,13 +141,10 @@ static const char *read_format(struct ld *ld, const struct ld_element *element) 
 
 // Gives the byte that the escape at `*at` stands for and moves to its last character, or gives -1.
 static int read_escape(const char **at) {
-    static const char letters[] = "abefnrtv\\'\"?";
-    static const char bytes[] = "\a\b\x1B\f\n\r\t\v\\'\"?";
     const char *text = *at + 1;
-    const char *letter = *text ? strchr(letters, *text) : NULL;
-    if (letter) {
+    if (escape_value(*text)) {
         *at = text;
-        return bytes[letter - letters];
+        return escape_value(*text);
     }
     if (text[0] != 'x' || !isxdigit((uint8_t)text[1]) || !isxdigit((uint8_t)text[2]))
         return -1;

@@ -34,10 +34,6 @@ struct reader {
     size_t field_count;
 };
 
-static bool starts_with(struct span text, const char *prefix) {
-    return text.length >= strlen(prefix) && memcmp(text.start, prefix, strlen(prefix)) == 0;
-}
-
 bool ld_is_number(struct span text) {
     return isdigit((uint8_t)*text.start) || (*text.start && strchr("+-'", *text.start));
 }
@@ -170,7 +166,7 @@ static struct span after(struct span text, const char *prefix) {
 static bool read_header(struct reader *reader) {
     struct ld *ld = reader->ld;
     advance(reader);
-    if (!starts_with(reader->keyword, "LDmicro")) {
+    if (!span_starts_with(reader->keyword, "LDmicro")) {
         build_error(ld->build, reader->keyword.length ? reader->line.start : NULL,
                     "this is not an LDmicro file, which starts with a line such as 'LDmicro0.1'");
         return false;
@@ -185,10 +181,10 @@ static bool read_header(struct reader *reader) {
                         "a line 'PROGRAM' must come before the rungs");
             return false;
         }
-        if (starts_with(reader->keyword, "CYCLE="))
+        if (span_starts_with(reader->keyword, "CYCLE="))
             ld->cycle_us = ld_number(ld, after(reader->keyword, "CYCLE="),
                                      "the cycle time in microseconds", 1, INT32_MAX);
-        else if (starts_with(reader->keyword, "MICRO="))
+        else if (span_starts_with(reader->keyword, "MICRO="))
             ld->processor = after(reader->line, "MICRO=");
         else if (reader->field_count == 1 && span_is(reader->fields[0], "LIST"))
             read_list(reader);
