@@ -189,11 +189,11 @@ static void list_symbols(struct assembler *as) {
     }
 }
 
-// Lines that are numbered from 1 and can be ended early: a source, or a compiler's output.
+// One source file, or a compiler's whole output. Its lines are numbered from 1 in the listing.
 struct unit {
     struct assembler_line *lines;
     size_t count;
-    bool mapped;
+    bool mapped; // its lines go into the line map
 };
 
 static void assemble_line(struct assembler *as, struct assembler_line *line) {

@@ -48,7 +48,7 @@ struct assembler {
     unsigned pass;
     const struct assembler_line *unsettled; // the first line whose symbol moved in this pass
     int64_t drift;                          // how far this line has moved since the last pass
-    bool line_baseless;
+    bool line_baseless;                     // this line has used a name without a value
     bool line_failed;
     bool line_is_code;
     uint8_t *bytes; // of this line, in the final pass

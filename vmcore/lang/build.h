@@ -34,8 +34,9 @@ struct build {
     struct source **sources; // the request's own first
     size_t source_count;
 
-    // The draft. Add to its tables with BUILD_ADD, but for segments, sources and lines, which the
-    // functions below make. `entry` defaults to the lowest address of the code.
+    // The program being made, called the draft. Add to its tables with BUILD_ADD; only segments,
+    // sources and lines come from the functions below. `entry` defaults to the code's lowest
+    // address.
     struct program program;
     bool has_entry;
 
@@ -54,13 +55,13 @@ struct build {
     size_t memory_used;
     int64_t deadline_ms;
     unsigned ticks;
-    bool drops_notes; // as what they belong to was dropped
+    bool drops_notes; // the last warning was dropped, so its notes are too
     jmp_buf escape;
 
     struct draft_space *spaces[ISA_MAX_SPACES];
     struct draft_line *lines;
     size_t line_count;
-    bool overflowed;
+    bool overflowed; // "does not fit" has been reported for this file
 };
 
 // Zeroed memory, aligned for any type.

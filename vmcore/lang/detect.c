@@ -53,8 +53,8 @@ const struct image_format *format_for_text(const struct source *source) {
     return NULL;
 }
 
-// How well a file suits a machine. Each line that a language recognises counts for more than a
-// format's custom.
+// How well a file suits a machine. One line that a language recognises outweighs any number of
+// images whose format is only usual for another machine.
 enum {
     UNFIT = -1,
     USUAL_SCORE = 1,

@@ -100,7 +100,8 @@ struct expression *c_check_call(struct unit *unit, struct expression draft);
 struct expression *c_call_runtime(struct unit *unit, const char *name,
                                   struct expression *const *arguments);
 
-// What gives a function with `...` its named parameters, or NULL.
+// The code that copies the first arguments of a function with `...` into its named parameters.
+// NULL if it has none.
 struct expression *c_fetch_parameters(struct unit *unit);
 
 // check_format.c

@@ -169,7 +169,7 @@ static bool type_arithmetic(struct unit *unit, const struct token *sign, struct 
 
     warn_about_arithmetic(unit, sign, draft);
     bool shifts = operation == OPERATION_SHIFT_LEFT || operation == OPERATION_SHIFT_RIGHT;
-    if (shifts && draft->right->kind == EXPRESSION_ADDRESS) // which no shift has room for
+    if (shifts && draft->right->kind == EXPRESSION_ADDRESS) // a shift's operand has only 8 bits
         draft->right = c_fold_with(unit, draft->right, OPERATION_AND, UINT8_MAX, &c_int_type);
     draft->type = common_type(draft->left, shifts ? draft->left : draft->right);
     draft->is_signed =
@@ -282,7 +282,7 @@ struct expression *c_check_assignment(struct unit *unit, const struct token *sig
     return c_store(unit, place, value);
 }
 
-// NULL if the two have none.
+// The type of `c ? left : right`, or NULL if the two do not go together.
 static const struct type *type_of_choice(const struct expression *left,
                                          const struct expression *right) {
     if (left->type->kind == TYPE_VOID || right->type->kind == TYPE_VOID)

@@ -85,7 +85,8 @@ const struct symbol *c_string_of(const struct expression *expression) {
     return symbol->name.length == 0 && symbol->bytes ? symbol : NULL;
 }
 
-// Only where the text leaves no doubt: no assignment is before it, and no jump comes from after it.
+// Warns of a local that is read before it is set, but only where that is certain: no assignment
+// comes earlier in the text, and no loop or label could bring control here from a later one.
 static void check_initialised(struct unit *unit, const struct expression *variable) {
     struct symbol *symbol = variable->symbol;
     const struct function *function = unit->function;

@@ -57,7 +57,7 @@ static uint32_t greatest_size(const struct instruction *instruction) {
     return 1 + cflea_operand_size(cflea_rows[opcode].form, opcode | mode);
 }
 
-// Gives the size without assembly.
+// Gives each instruction its highest possible address. Returns the size, less any inline assembly.
 static uint32_t assign_addresses(struct instruction *code) {
     uint32_t address = 0;
     uint32_t own = 0;

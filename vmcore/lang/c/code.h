@@ -39,7 +39,7 @@ struct instruction {
 
     unsigned uses;    // of a label
     unsigned number;  // of a label, once it is written
-    uint32_t address; // from the function's start, at the most
+    uint32_t address; // from the function's start; an upper bound, as jumps may yet shrink
 };
 
 static inline struct operand c_immediate(int value) {

@@ -1,6 +1,7 @@
 #include "lang/c/generate.h"
 
-// Beyond this, a chain of LEAI is longer than adding SP.
+// An offset has 8 bits, so a far place on the stack is reached by a chain of LEAI. Beyond this
+// distance it is shorter to add SP to the offset.
 enum {
     FARTHEST_CHAIN = 4 * UINT8_MAX
 };

@@ -127,7 +127,7 @@ static bool pops(const struct instruction *instruction) {
 }
 
 // Whether the instruction would do the same with one more word on the stack, its offset corrected.
-static bool minds_no_extra_word(const struct instruction *instruction) {
+static bool tolerates_extra_word(const struct instruction *instruction) {
     const struct operand *operand = &instruction->operand;
     if (instruction->opcode >= CFLEA_JMP)
         return instruction->opcode >= CFLEA_CLR && instruction->opcode <= CFLEA_ALT;
@@ -141,7 +141,7 @@ static bool reuse_stack_word(struct instruction *release) {
     if (release->opcode != CFLEA_FREE || release->operand.value != C_WORD || release->is_statement)
         return false;
     struct instruction *push = release->next;
-    for (int i = 0; i < MAX_REACH && minds_no_extra_word(push); i++)
+    for (int i = 0; i < MAX_REACH && tolerates_extra_word(push); i++)
         push = push->next;
     if (push->opcode != CFLEA_PUSHA)
         return false;

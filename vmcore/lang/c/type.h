@@ -65,7 +65,7 @@ struct type {
     enum arity arity;
     struct member *parameters;
     size_t parameter_count;
-    size_t parts;
+    size_t parts; // its pointers, dimensions and parameters, for C_MAX_TYPE_PARTS
 };
 
 extern const struct type c_error_type, c_void_type, c_bool_type, c_char_type, c_unsigned_char_type,

@@ -106,7 +106,7 @@ void forth_expand(struct forth *forth, const char *text);
 struct forth_word *forth_new_word(struct forth *forth, enum forth_word_kind kind, struct span name);
 void forth_add_byte(struct forth *forth, struct forth_word *word, uint8_t byte);
 
-// The number of the running definition's local, or -1.
+// The number of that local in the definition being compiled, or -1.
 int forth_find_local(const struct forth *forth, struct span name);
 
 // Reports the blocks that are still open, and forgets them.

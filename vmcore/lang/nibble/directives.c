@@ -106,7 +106,8 @@ static void store_local(struct forth *forth) {
         forth_instruction(forth, NIBBLE_STL | (uint8_t)local);
 }
 
-// Takes back the last items, if they compute a number from literals. `budget` bounds the depth.
+// Works out the number that the word's last items compute from literals, and removes those items.
+// False if they do not. `budget` bounds the depth.
 static bool evaluate(struct forth_word *word, int *budget, uint32_t *value) {
     if (word->item_count == 0 || --*budget < 0)
         return false;

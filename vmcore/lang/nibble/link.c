@@ -13,7 +13,8 @@ static struct code encode(const struct forth_item *item) {
     if (item->kind == FORTH_LITERAL) {
         code.size = nibble_encode_literal(item->value, code.bytes);
     } else if (item->kind == FORTH_REFERENCE) {
-        // A few offsets are shorter than a lower one. Items only grow, so that the layout settles.
+        // A higher offset sometimes has shorter code. That is padded, since the layout settles only
+        // if no item ever shrinks.
         uint32_t offset = item->target->value;
         code.size = nibble_encode_literal(offset >> 4, code.bytes);
         while (code.size + 1 < item->size)

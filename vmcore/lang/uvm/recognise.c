@@ -77,7 +77,8 @@ size_t uvm_recognise(const struct isa *isa, const struct source *source) {
         evidence.names_a_port |= names_a_port(source->lines[i]);
     }
 
-    // On uvm a program for the console would print nothing and not say why, so doubt is a tie.
+    // On uvm a program for the console would silently print nothing. So where the console's address
+    // is the only sign of uvm2, both machines fit, and the user is asked to name one.
     bool fits = isa == &uvm2_isa
                     ? evidence.second_only || (evidence.names_a_port && !evidence.first_only)
                     : !evidence.second_only;

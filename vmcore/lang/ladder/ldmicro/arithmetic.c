@@ -6,7 +6,7 @@
 enum {
     MAX_STAGES = 200,
     MAX_TABLE_VALUES = 1024,
-    BYTE_TWICE = 0x0101,
+    BYTE_TWICE = 0x0101, // a factor that copies a byte into both halves of a word
 };
 
 void ld_comparison(struct ld *ld, struct ld_element *element) {

@@ -5,8 +5,8 @@
 #include "lang/ladder/ldmicro/compiler.h"
 
 enum {
-    // Ends a variable's record in EEPROM, which is neither 00 as in the simulator nor FF as on a
-    // new chip until the variable has been saved.
+    // Follows a variable in EEPROM once it has been saved. Until then that byte is 00 in the
+    // simulator and FF on a new chip.
     SAVED_MARK = 0x5A,
     MAX_STRING = 1024,
 };

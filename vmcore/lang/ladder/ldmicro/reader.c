@@ -76,7 +76,7 @@ int64_t ld_number(struct ld *ld, struct span text, const char *what, int64_t min
     return min;
 }
 
-// A pattern of bits may use the sign's.
+// A number in hexadecimal, octal or binary is a pattern of bits, so it may go up to 0xFFFF.
 int16_t ld_word(struct ld *ld, struct span text) {
     int64_t value;
     int base;
