@@ -232,6 +232,10 @@ TEST(warnings) {
          "'%d' needs an 'int *', but this is 'int'; did you forget '&'?"},
         {"#define A 1\n#define `A 2\nmain() {}", "'A' macro redefined"},
         {"main() { /* `/* */ }", "'/*' within a comment"},
+        {"main() { /* `/* */ puts(\"*/\"); }", "'/*' within a comment"},
+        {"main() { /* `/* */ return '\"' + '*/'; }", "'/*' within a comment"},
+        {"/* `/* */ main() {} // */", "'/*' within a comment"},
+        {"/* `/* */ char */* a */p; main() {}", "'/*' within a comment"},
         {"main() { return '`\\q'; }", "unknown escape sequence '\\q'"},
     };
     check_slips(slips, COUNT_OF(slips), LANG_WARNING);

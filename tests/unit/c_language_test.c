@@ -284,6 +284,8 @@ TEST(assembly_is_a_value_too) {
 TEST(comments_nest_as_in_micro_c) {
     check_main_prints(
         "show(1); /* show(2); /* two */ show(3); */ show(4); // show(5); \\\n show(6);", "1 4 ");
+    check_main_prints("/* /* a */ it's 5\" long\n*/ show('a'); /* /* b */ Bob's */ show('b');",
+                      "97 98 ");
 }
 
 static void check_exit_code(const char *text, uint32_t code) {

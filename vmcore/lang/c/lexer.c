@@ -11,6 +11,10 @@ const struct isa_mnemonic c_keywords[C_KEYWORD_COUNT] = {
 #undef X
 };
 
+enum {
+    LONGEST_CHARACTER = sizeof "'\\377'" - 1
+};
+
 static bool is_splice(const char *at) {
     return at[0] == '\\' && at[1] == '\n';
 }
@@ -25,13 +29,33 @@ static const char *line_end(const char *at) {
     return at;
 }
 
+static const char *scan_quoted(const char *start, int *kind) {
+    const char *at = start + 1;
+    while (*at && *at != '\n' && *at != *start)
+        at += at[0] == '\\' && at[1] ? 2 : 1;
+    if (*at != *start) {
+        *kind = TOKEN_STRAY;
+        return at;
+    }
+    *kind = *start == '"' ? TOKEN_STRING : TOKEN_CHARACTER;
+    return at + 1;
+}
+
+static bool opens_comment(const char *at) {
+    return at[0] == '/' && at[1] == '*';
+}
+
+static bool closes_comment(const char *at) {
+    return at[0] == '*' && at[1] == '/';
+}
+
 // The end of the comment at `at` if comments nest, or NULL if it then has none.
 static const char *nested_comment_end(const char *at) {
     for (size_t open = 0; *at; at++) {
-        if (at[0] == '/' && at[1] == '*') {
+        if (opens_comment(at)) {
             open++;
             at++;
-        } else if (at[0] == '*' && at[1] == '/') {
+        } else if (closes_comment(at)) {
             if (--open == 0)
                 return at + 2;
             at++;
@@ -40,17 +64,45 @@ static const char *nested_comment_end(const char *at) {
     return NULL;
 }
 
-// Comments nest in Micro-C, and not in ISO C. The marks of an ISO program do not pair up if they
-// are taken to nest, which tells the two apart.
+// Passes one comment or literal as ISO C reads it, or else one character. The text may really be
+// the prose of a Micro-C comment, so a quote that starts no likely literal is only a character.
+static const char *skip_as_iso_c(const char *at) {
+    if (at[0] == '/' && at[1] == '/')
+        return line_end(at);
+    if (opens_comment(at)) {
+        const char *close = strstr(at + 2, "*/");
+        return close ? close + 2 : at + strlen(at);
+    }
+    if (*at != '"' && *at != '\'')
+        return at + 1;
+    int kind;
+    const char *end = scan_quoted(at, &kind);
+    bool is_literal =
+        kind == TOKEN_STRING || (kind == TOKEN_CHARACTER && end - at <= LONGEST_CHARACTER);
+    return is_literal ? end : at + 1;
+}
+
+// Whether ISO C would find a "*/" that closes nothing, from `at` up to `end`.
+static bool has_stray_close(struct build *build, const char *at, const char *end) {
+    for (; at < end; at = skip_as_iso_c(at)) {
+        build_tick(build);
+        if (closes_comment(at) && !opens_comment(at + 1))
+            return true;
+    }
+    return false;
+}
+
+// Comments nest in Micro-C, and not in ISO C. One is taken to nest if its marks pair up that way,
+// and ISO C's reading would leave one over.
 static const char *comment_end(struct unit *unit, const char *start) {
     const char *at = start + 2;
     for (; *at; at++) {
-        if (at[0] == '*' && at[1] == '/')
+        if (closes_comment(at))
             return at + 2;
-        if (at[0] != '/' || at[1] != '*' || at[2] == '/' || unit->comments_are_flat)
+        if (!opens_comment(at) || closes_comment(at + 1) || unit->comments_are_flat)
             continue;
         const char *end = nested_comment_end(start);
-        if (end)
+        if (end && has_stray_close(unit->build, start, end))
             return end;
         unit->comments_are_flat = true;
         c_warning(unit, at, "'/*' within a comment; is a '*/' missing?");
@@ -67,7 +119,7 @@ static const char *skip_blanks(struct unit *unit, const char *at, uint8_t *blank
         }
         if (at[0] == '/' && at[1] == '/')
             at = line_end(at);
-        else if (at[0] == '/' && at[1] == '*')
+        else if (opens_comment(at))
             at = comment_end(unit, at);
         else if (blank_size(at) > 0)
             at += blank_size(at);
@@ -75,18 +127,6 @@ static const char *skip_blanks(struct unit *unit, const char *at, uint8_t *blank
             return at;
         *blanks += *blanks < UINT8_MAX;
     }
-}
-
-static const char *scan_quoted(const char *start, int *kind) {
-    const char *at = start + 1;
-    while (*at && *at != '\n' && *at != *start)
-        at += at[0] == '\\' && at[1] ? 2 : 1;
-    if (*at != *start) {
-        *kind = TOKEN_STRAY;
-        return at;
-    }
-    *kind = *start == '"' ? TOKEN_STRING : TOKEN_CHARACTER;
-    return at + 1;
 }
 
 static const char *scan_punctuator(const char *at, int *kind) {
