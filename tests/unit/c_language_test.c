@@ -281,6 +281,15 @@ TEST(assembly_is_a_value_too) {
         "5 6 ");
 }
 
+TEST(restrict_and_static_assertions_are_accepted) {
+    check_prints("_Static_assert(sizeof(int) == 2, \"a \" \"word\"); typedef int *pointer;\n"
+                 "struct s { int a; static_assert(1); char b; };\n"
+                 "void copy(int *restrict const to, restrict pointer from) { *to = *from; }\n"
+                 "int main(void) { int a, b = 7; static_assert(sizeof(struct s) == 3, \"\");"
+                 "copy(&a, &b); show(a); }",
+                 "7 ");
+}
+
 TEST(comments_nest_as_in_micro_c) {
     check_main_prints(
         "show(1); /* show(2); /* two */ show(3); */ show(4); // show(5); \\\n show(6);", "1 4 ");
@@ -368,6 +377,7 @@ int main(void) {
         cmocka_unit_test(micro_c_pointer_arithmetic_on_request),
         cmocka_unit_test(inline_assembly),
         cmocka_unit_test(assembly_is_a_value_too),
+        cmocka_unit_test(restrict_and_static_assertions_are_accepted),
         cmocka_unit_test(comments_nest_as_in_micro_c),
         cmocka_unit_test(the_exit_code),
         cmocka_unit_test(an_empty_loop_does_not_halt),

@@ -183,6 +183,8 @@ int c_keyword(struct span name) {
         if (*name.start == *c_keywords[i].name && span_is(name, c_keywords[i].name))
             return TOKEN_ASM + i;
     }
+    if (span_is(name, "static_assert"))
+        return TOKEN_STATIC_ASSERT;
     return span_is(name, "__asm__") ? TOKEN_ASM : TOKEN_NAME;
 }
 

@@ -50,9 +50,11 @@
     X(EXTERN, "extern", "Defined elsewhere")                                    \
     X(INLINE, "inline", "Accepted; the function is called like any other")      \
     X(REGISTER, "register", "On a function: it takes any number of arguments")  \
+    X(STATIC_ASSERT, "_Static_assert", "Stops the build if a constant is 0")    \
     X(STATIC, "static", "Private to the file; in a function, kept after calls") \
     X(TYPEDEF, "typedef", "Gives a type a name")                                \
     X(CONST, "const", "May not be assigned to")                                 \
+    X(RESTRICT, "restrict", "Accepted; it changes nothing")                     \
     X(VOLATILE, "volatile", "Read from memory at every use")                    \
     X(BOOL, "_Bool", "0 or 1, in 8 bits")                                       \
     X(CHAR, "char", "8 bits: 0 to 255, never negative")                         \

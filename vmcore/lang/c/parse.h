@@ -76,6 +76,9 @@ bool c_starts_type(const struct parser *parser, const struct token *token);
 bool c_at_declaration(const struct parser *parser);
 struct specifiers c_parse_specifiers(struct parser *parser);
 
+// Reads `const`, `volatile` or `restrict` if one is next, and adds its bit.
+bool c_accept_qualifier(struct parser *parser, unsigned *qualifiers);
+
 // parse_declarator.c
 
 // The name is optional.
@@ -118,5 +121,8 @@ struct statement *c_parse_assembly_statement(struct parser *parser);
 
 // `out` takes the initialisation of local variables; it is NULL at file scope.
 void c_parse_declaration(struct parser *parser, struct statements *out);
+
+// Reads and checks a `_Static_assert` if one is next.
+bool c_accept_static_assertion(struct parser *parser);
 
 #endif

@@ -165,7 +165,29 @@ static bool parse_one(struct parser *parser, const struct specifiers *specifiers
     return false;
 }
 
+bool c_accept_static_assertion(struct parser *parser) {
+    const char *at = parser->token.at;
+    if (!c_accept(parser, TOKEN_STATIC_ASSERT))
+        return false;
+    int holds = 1;
+    struct span message = span_of("");
+    if (c_expect(parser, '('))
+        c_parse_constant(parser, "a static assertion's condition", &holds);
+    if (!parser->lost && c_accept(parser, ',')) {
+        if (parser->token.kind != TOKEN_STRING)
+            c_expected(parser, "a string");
+        message = c_parse_string(parser);
+    }
+    if (!parser->lost && c_expect(parser, ')') && !holds)
+        c_error(parser->unit, at, "static assertion failed%s%.*s", message.length ? ": " : "",
+                SPAN(message));
+    c_expect_semicolon(parser, "the assertion");
+    return true;
+}
+
 void c_parse_declaration(struct parser *parser, struct statements *out) {
+    if (c_accept_static_assertion(parser))
+        return;
     struct specifiers specifiers = c_parse_specifiers(parser);
     // With a type next, the semicolon after a struct's brace has been forgotten.
     if (parser->previous.kind == '}' && c_starts_type(parser, &parser->token) &&

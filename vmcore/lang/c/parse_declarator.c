@@ -68,9 +68,8 @@ static struct derivation *parse_derivations(struct parser *parser, struct declar
 
 static struct derivation *parse_pointer(struct parser *parser, struct declarator *declarator) {
     struct derivation *pointer = derive(parser, TYPE_POINTER);
-    while (c_accept(parser, TOKEN_CONST) || c_accept(parser, TOKEN_VOLATILE))
-        pointer->type.qualifiers |=
-            parser->previous.kind == TOKEN_CONST ? QUALIFIER_CONST : QUALIFIER_VOLATILE;
+    while (c_accept_qualifier(parser, &pointer->type.qualifiers))
+        continue;
     pointer->next = parse_derivations(parser, declarator);
     return pointer;
 }

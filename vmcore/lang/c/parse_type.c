@@ -126,7 +126,8 @@ static void parse_member_line(struct parser *parser, const struct type *type) {
 static void parse_members(struct parser *parser, const struct type *type) {
     while (parser->token.kind != '}' && parser->token.kind != TOKEN_END) {
         const char *start = parser->token.text.start;
-        parse_member_line(parser, type);
+        if (!c_accept_static_assertion(parser))
+            parse_member_line(parser, type);
         if (parser->token.text.start == start)
             c_advance(parser);
     }
@@ -255,13 +256,22 @@ static const struct type *basic_type(struct unit *unit, const char *at, unsigned
     return &c_int_type;
 }
 
-// False if the token is not a storage class or a qualifier.
-static bool accept_modifier(struct parser *parser, struct specifiers *specifiers,
-                            unsigned *qualifiers) {
-    int kind = parser->token.kind;
-    switch (kind) {
+bool c_accept_qualifier(struct parser *parser, unsigned *qualifiers) {
+    switch (parser->token.kind) {
     case TOKEN_CONST: *qualifiers |= QUALIFIER_CONST; break;
     case TOKEN_VOLATILE: *qualifiers |= QUALIFIER_VOLATILE; break;
+    case TOKEN_RESTRICT: break; // a promise that the optimiser has no use for
+    default: return false;
+    }
+    c_advance(parser);
+    return true;
+}
+
+// False if the token is not a storage class or `inline`.
+static bool accept_modifier(struct parser *parser, struct specifiers *specifiers) {
+    int kind = parser->token.kind;
+    switch (kind) {
+
     case TOKEN_INLINE: specifiers->is_inline = true; break;
     case TOKEN_REGISTER: specifiers->is_register = true; break;
     case TOKEN_AUTO:
@@ -287,7 +297,7 @@ struct specifiers c_parse_specifiers(struct parser *parser) {
     for (;;) {
         int kind = parser->token.kind;
         bool tagged = kind == TOKEN_STRUCT || kind == TOKEN_UNION || kind == TOKEN_ENUM;
-        if (accept_modifier(parser, &specifiers, &qualifiers))
+        if (c_accept_qualifier(parser, &qualifiers) || accept_modifier(parser, &specifiers))
             continue;
         if (named || (words && (tagged || kind < TOKEN_BOOL)))
             break;
