@@ -110,7 +110,12 @@ TEST(syntax_errors) {
         {"main() { if (1) { }`", "expected '}' at the end of the file"},
         {"main() { } `}", "this '}' closes nothing"},
         {"main() {\nint `f(void) { }", "a function cannot be defined inside another"},
-        {"int f(void);\n`{ return 1; }", "expected a declaration before '{'"},
+        {"int f(void);\n`{ return 1; }",
+         "this '{' is outside any function; if it starts one, remove the ';'"},
+        {"`include <stdio.h>\nmain() {}", "a directive starts with '#'"},
+        {IN_MAIN("if (n) {} `elif (c) {} else {}"),
+         "'elif' is not a keyword; did you mean 'else if'?"},
+        {IN_MAIN("`whlie (n) { break; }"), "'whlie' is not a keyword; did you mean 'while'?"},
         {IN_MAIN("`break;"), "'break' is not in a loop or a switch"},
         {IN_MAIN("switch (n) { default: `continue; }"), "'continue' is not in a loop"},
         {IN_MAIN("`case 1: ;"), "'case' is not in a switch"},
@@ -128,6 +133,12 @@ TEST(names_and_declarations) {
          "use of undeclared identifier 'cuont'; did you mean 'count'?"},
         {IN_MAIN("`retrun 0;"), "use of undeclared identifier 'retrun'; did you mean 'return'?"},
         {IN_MAIN("p = `NULL;"), "use of undeclared identifier 'NULL'; add #include <stddef.h>"},
+        {IN_MAIN("n = `RAND_MAX;"),
+         "use of undeclared identifier 'RAND_MAX'; add #include <stdlib.h>"},
+        {"`bool a;", "unknown type name 'bool'; add #include <stdbool.h>"},
+        {"`string a;", "unknown type name 'string'; C keeps text in an array of char"},
+        {"const int n = 2; int a[`n];",
+         "an array's size must be an integer constant; a const variable is not one"},
         {"`uint8_t a; uint8_t b;", "unknown type name 'uint8_t'; add #include <stdint.h>"},
         {"struct node { `node *next; };", "unknown type name 'node'; did you mean 'struct node'?"},
         {"main() { `prinft(\"\"); }", "undefined reference to 'prinft'; did you mean 'printf'?"},
@@ -207,6 +218,9 @@ TEST(warnings) {
         {IN_MAIN("`a: ;"), "unused label 'a'"},
         {"static `f() {} main() {}", "unused function 'f'"},
         {IN_MAIN("int a; `a += 1;"), "variable 'a' is uninitialised"},
+        {IN_MAIN("n = 60 * 60 `* 24;"), "this product does not fit in the 16 bits"},
+        {"f(int a[9]) { return `sizeof a / sizeof a[0]; } main() {}",
+         "this is the size of a pointer, as the array 'a' is a parameter"},
         {IN_MAIN("n = n `/ 0;"), "division by zero"},
         {IN_MAIN("n = -7 `/ n;"), "'/' is unsigned on C-FLEA"},
         {IN_MAIN("n `<<= 16;"), "a shift by 16 is outside"},
@@ -244,6 +258,15 @@ TEST(warnings) {
         {"main() { return '`\\q'; }", "unknown escape sequence '\\q'"},
     };
     check_slips(slips, COUNT_OF(slips), LANG_WARNING);
+}
+
+TEST(a_note_points_to_a_cause_that_is_elsewhere) {
+    assert_contains(errors_of("cflea", "a.c", "#define SIZE 10;\nint a[SIZE];\n"),
+                    "2:7: error: expected ']' before ';'\n"
+                    "1:16: note: that comes from this macro\n");
+    assert_string_equal(errors_of("cflea", "a.c", "\nint Main(void) { return 0; }\n"),
+                        "1:1: error: the program has no function 'main' to start with\n"
+                        "2:5: note: should 'Main' be 'main'?\n");
 }
 
 TEST(sound_code_gives_no_warning) {
@@ -387,6 +410,7 @@ int main(void) {
         cmocka_unit_test(names_and_declarations),
         cmocka_unit_test(type_errors),
         cmocka_unit_test(warnings),
+        cmocka_unit_test(a_note_points_to_a_cause_that_is_elsewhere),
         cmocka_unit_test(sound_code_gives_no_warning),
         cmocka_unit_test(all_the_errors_of_a_file_come_in_one_pass),
         cmocka_unit_test(a_missing_word_or_ending_gives_few_errors),

@@ -131,6 +131,16 @@ static struct expression *pointer_difference(struct unit *unit, const struct tok
                                             .is_signed = true});
 }
 
+// Whether it is a product of two int constants that no 16-bit type could hold.
+static bool overflows(const struct expression *draft) {
+    const struct expression *left = draft->left, *right = draft->right;
+    if (draft->operation != OPERATION_MULTIPLY || left->kind != EXPRESSION_CONSTANT ||
+        right->kind != EXPRESSION_CONSTANT || common_type(left, right)->is_unsigned)
+        return false;
+    int exact = c_number_of(left) * c_number_of(right);
+    return exact < INT16_MIN || exact > UINT16_MAX;
+}
+
 static void warn_about_arithmetic(struct unit *unit, const struct token *sign,
                                   const struct expression *draft) {
     enum operation operation = draft->operation;
@@ -140,6 +150,8 @@ static void warn_about_arithmetic(struct unit *unit, const struct token *sign,
     bool masks = operation >= OPERATION_AND && operation <= OPERATION_XOR;
     if (divides && c_is_constant(right, 0))
         c_warning(unit, sign->at, "division by zero");
+    else if (overflows(draft))
+        c_warning(unit, sign->at, "this product does not fit in the 16 bits of an int");
     else if (shifts && right->kind == EXPRESSION_CONSTANT && right->value >= C_WORD_BITS)
         c_warning(unit, sign->at, "a shift by %d is outside the 16 bits of an int",
                   c_number_of(right));

@@ -6,22 +6,16 @@
 #include "lang/c/literal.h"
 
 const char *c_unknown_name_hint(struct unit *unit, struct span name, bool is_type) {
-    static const char *const macros[][2] = {
-        {"NULL", "stddef.h"},  {"EOF", "stdio.h"},     {"bool", "stdbool.h"},
-        {"true", "stdbool.h"}, {"false", "stdbool.h"}, {"INT_MAX", "limits.h"},
-        {"stdin", "stdio.h"},  {"stdout", "stdio.h"},  {"stderr", "stdio.h"},
-    };
+    if (span_is(name, "string") && is_type)
+        return "; C keeps text in an array of char";
     if (span_is(name, "int8_t"))
         return "; a char is never negative on C-FLEA, so use an int";
     if (span_is(name, "int32_t") || span_is(name, "uint32_t"))
         return "; an int has 16 bits, and <longmath.h> has 32";
 
-    const struct library_file *file = c_library_find(name, ".h");
-    const char *header = file ? file->name : NULL;
-    for (size_t i = 0; i < COUNT_OF(macros); i++)
-        header = span_is(name, macros[i][0]) ? macros[i][1] : header;
+    const struct library_file *header = c_library_find(name, ".h");
     if (header)
-        return build_format(unit->build, "; add #include <%s>", header);
+        return build_format(unit->build, "; add #include <%s>", header->name);
 
     struct spelling spelling = {name};
     c_suggest_names(unit, &spelling, is_type);
@@ -210,7 +204,10 @@ bool c_check_constant(struct unit *unit, struct expression *expression, const ch
     if (c_failed(expression))
         return false;
     if (expression->kind != EXPRESSION_CONSTANT || !c_is_integer(expression->type)) {
-        c_error(unit, expression->at, "%s must be an integer constant", what);
+        bool is_const_variable =
+            expression->symbol && expression->type->qualifiers & QUALIFIER_CONST;
+        c_error(unit, expression->at, "%s must be an integer constant%s", what,
+                is_const_variable ? "; a const variable is not one, so use #define or enum" : "");
         return false;
     }
     *value = c_number_of(expression);

@@ -32,6 +32,15 @@ static struct span declared_name(const char *line) {
     return (struct span){start, (size_t)(end - start)};
 }
 
+// The name of the macro that the line defines; empty for any other line.
+static struct span defined_name(const char *line) {
+    static const char directive[] = "#define ";
+    if (strncmp(line, directive, strlen(directive)) != 0)
+        return (struct span){line, 0};
+    line += strlen(directive);
+    return (struct span){line, strcspn(line, " (\n")};
+}
+
 static const char *next_line(const char *line) {
     return strchr(line, '\n') + 1;
 }
@@ -49,6 +58,8 @@ const struct library_file *c_library_find(struct span name, const char *extensio
         for (const char *line = file->text; *line; line = next_line(line)) {
             struct span found = in_assembly ? c_split_assembly(line).label : declared_name(line);
             if (span_equals(found, name) && (in_header || !is_prototype(line)))
+                return file;
+            if (in_header && span_equals(defined_name(line), name))
                 return file;
         }
     }

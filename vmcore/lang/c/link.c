@@ -25,13 +25,19 @@ static void keep(struct linker *linker, struct part *part) {
     part->is_kept = true;
 }
 
-static const char *hint_for(struct linker *linker, struct span name) {
+// The nearest spelling among the program's own functions and variables.
+static struct spelling nearest_own_name(const struct parts *parts, struct span name) {
     struct spelling spelling = {name};
-    for (size_t i = 0; i < linker->parts->count; i++) {
-        const struct symbol *symbol = linker->parts->list[i]->symbol;
-        if (symbol && symbol->storage == STORAGE_EXTERNAL && !linker->parts->list[i]->is_library)
+    for (size_t i = 0; i < parts->count; i++) {
+        const struct symbol *symbol = parts->list[i]->symbol;
+        if (symbol && symbol->storage == STORAGE_EXTERNAL && !parts->list[i]->is_library)
             spelling_consider(&spelling, symbol->name);
     }
+    return spelling;
+}
+
+static const char *hint_for(struct linker *linker, struct span name) {
+    struct spelling spelling = nearest_own_name(linker->parts, name);
     c_library_suggest(&spelling);
     return spelling_hint(linker->build, &spelling);
 }
@@ -114,6 +120,10 @@ struct part *c_link(struct parts *parts) {
     if (!entry || (entry->symbol && !entry->symbol->function)) {
         build_error(parts->build, parts->build->sources[0]->text,
                     "the program has no function 'main' to start with");
+        struct span near = nearest_own_name(parts, span_of("main")).best;
+        if (near.length > 0)
+            build_report(parts->build, LANG_NOTE, near.start, "should '%.*s' be 'main'?",
+                         SPAN(near));
         return NULL;
     }
     bool takes_arguments = entry->symbol && entry->symbol->function->argument_count > 0;

@@ -1,11 +1,23 @@
 #include "lang/c/parse.h"
 
+static bool at_include_without_hash(const struct parser *parser) {
+    return span_is(parser->token.text, "include") &&
+           (parser->next.kind == '<' || parser->next.kind == TOKEN_STRING);
+}
+
 static void parse_top_level(struct parser *parser) {
     struct unit *unit = parser->unit;
     int kind = parser->token.kind;
     if (kind == TOKEN_ASM) {
         struct statement *block = c_parse_assembly_statement(parser);
         *BUILD_PUSH(unit->build, unit->assembly, unit->assembly_count) = block;
+    } else if (at_include_without_hash(parser)) {
+        c_fatal(unit, parser->token.at, "a directive starts with '#': write #include");
+    } else if (kind == '{' && parser->previous.kind == ';' && !parser->lost) {
+        c_error(unit, parser->token.at,
+                "this '{' is outside any function; if it starts one, remove the ';' before it");
+        parser->lost = true;
+        c_recover(parser);
     } else if (kind == TOKEN_NAME || kind == '*' || kind >= TOKEN_AUTO) {
         c_parse_declaration(parser, NULL);
     } else if (kind == '}') {

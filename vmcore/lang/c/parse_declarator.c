@@ -10,8 +10,13 @@ struct derivation {
 
 const struct type *c_parameter_type(struct unit *unit, struct declarator declarator) {
     const struct type *type = declarator.type;
-    if (type->kind == TYPE_ARRAY || type->kind == TYPE_FUNCTION)
-        return c_pointer_to(unit->build, type->kind == TYPE_ARRAY ? type->target : type);
+    if (type->kind == TYPE_FUNCTION)
+        return c_pointer_to(unit->build, type);
+    if (type->kind == TYPE_ARRAY) {
+        struct type *pointer = c_copy_type(unit->build, c_pointer_to(unit->build, type->target));
+        pointer->was_array = true;
+        return pointer;
+    }
     if (type->kind != TYPE_VOID)
         return type;
     c_error(unit, declarator.at, "a parameter cannot have type 'void'");

@@ -108,8 +108,14 @@ static struct expression *parse_sizeof(struct parser *parser) {
     const struct type *type = accept_type(parser);
     if (!type) {
         unit->unevaluated++;
-        type = nested(parser, parse_unary)->type;
+        const struct expression *operand = nested(parser, parse_unary);
         unit->unevaluated--;
+        type = operand->type;
+        if (type->was_array && operand->symbol && operand->is_lvalue)
+            c_warning(unit, at,
+                      "this is the size of a pointer, as the array '%.*s' is a parameter; pass its "
+                      "length too",
+                      SPAN(operand->symbol->name));
     }
     return c_check_sizeof(unit, at, type);
 }

@@ -345,6 +345,18 @@ static struct statement *parse_return(struct parser *parser) {
     return leave;
 }
 
+// `whlie (x) {` reads as a call up to its brace. Gives the keyword that `name` is near to, or an
+// empty span.
+static struct span intended_keyword(struct span name) {
+    if (span_is(name, "elif") || span_is(name, "elseif"))
+        return span_of("else if");
+    struct spelling spelling = {name};
+    spelling_consider(&spelling, span_of("if"));
+    spelling_consider(&spelling, span_of("while"));
+    spelling_consider(&spelling, span_of("switch"));
+    return spelling.best;
+}
+
 static struct statement *parse_other(struct parser *parser) {
     struct unit *unit = parser->unit;
     if (at_label(parser))
@@ -354,7 +366,16 @@ static struct statement *parse_other(struct parser *parser) {
         c_parse_declaration(parser, &(struct statements){0});
         return NULL;
     }
+    struct token first = parser->token;
     struct statement *statement = parse_effect(parser);
+    bool has_block = statement->expression->kind == EXPRESSION_CALL && parser->token.kind == '{';
+    struct span keyword = has_block ? intended_keyword(first.text) : span_of("");
+    if (keyword.length > 0 && !parser->lost) {
+        // What the block holds, such as a `case` or a `break`, would only be reported as well.
+        c_fatal(unit, first.at, "'%.*s' is not a keyword; did you mean '%.*s'?", SPAN(first.text),
+                SPAN(keyword));
+        return NULL;
+    }
     parser->lost |= c_failed(statement->expression); // as after `retrun 0;`
     c_expect_semicolon(parser, "the expression");
     return statement;

@@ -71,6 +71,11 @@ void c_expected(struct parser *parser, const char *what) {
         c_error(parser->unit, token->at, "expected %s", what);
     else
         c_error(parser->unit, token->at, "expected %s before '%.*s'", what, SPAN(token->text));
+    // As after `#define SIZE 10;`, where the line that is blamed looks right.
+    uint32_t line;
+    const struct source *source = build_locate(parser->unit->build, token->text.start, &line);
+    if (token->expanded && source && !source->library)
+        c_note(parser->unit, token->text.start, "that comes from this macro");
 }
 
 bool c_expect(struct parser *parser, char kind) {

@@ -58,6 +58,7 @@ struct type {
     enum type_kind kind;
     bool is_unsigned;
     unsigned qualifiers;
+    bool was_array;            // a parameter's pointer that was written as an array
     const char *alias;         // its typedef name, or NULL
     const struct type *target; // what it points to, holds or returns
     int count;                 // of elements
