@@ -39,6 +39,8 @@ TEST(built_in_words_do_what_their_help_says) {
         {"3 begin dup . 1- dup 0= until 0= if 9 . then", "3 2 1 9 "},
         {": f 5 for i . i 4 = if exit endif next ; ' f execute", "5 4 "},
         {"1 . bye 2 .", "1 "},
+        {"char Abc . : f [char] ( emit [CHAR] \\ emit ; f char 0 constant zero zero .",
+         "65 (\\48 "},
         {"'a' emit space 2 spaces ' ' emit '\\t' emit cr", "a    \t\n"},
         {".\" (a) \\\"b\\\"\\n\" s\" \" type s\" \\q\" type", "(a) \"b\"\n\\q"},
         {"$ff . 0x10 . %101 . 0b11 . -0x10 . 4294967295 . -2147483648 .",
@@ -183,6 +185,12 @@ TEST(each_mistake_is_named) {
     static const char *const cases[][2] = {
         {"( open", "has no ')'"},
         {".\" open", "no closing"},
+        {"char\nx", "1:1: error: 'char' needs an ASCII character"},
+        {"[char] \u00E9", "needs an ASCII character"},
+        {":f ;", "put a blank after the ':'"},
+        {": f dup;", "put a blank before the ';'"},
+        {".\"hi\"", "put a blank after the opening"},
+        {"// a", "a comment starts with"},
         {"1e39", "too large for a float"},
         {"ldc #16", "from #0 to #15"},
         {"dim #0", "from #1 to #16"},
@@ -214,6 +222,15 @@ TEST(each_mistake_is_named) {
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_contains(errors_of("nibble", "a.nib", cases[i][0]), cases[i][1]);
+}
+
+TEST(a_loop_count_outside_its_loop_gets_a_warning) {
+    struct lang_result result =
+        build_text("nibble", "a.nib", ": f i . ;\n3 for 1 if i . f endif next");
+    assert_string_equal(
+        diagnostics_of(&result),
+        "1:5: warning: 'i' is a count only between 'for' and 'next', in the same definition\n");
+    lang_result_free(&result);
 }
 
 TEST(the_compiler_and_the_core_agree_on_the_longest_block) {
@@ -252,6 +269,7 @@ int main(void) {
         cmocka_unit_test(debug_information_names_lines_functions_and_variables),
         cmocka_unit_test(all_errors_come_at_once_with_their_places),
         cmocka_unit_test(each_mistake_is_named),
+        cmocka_unit_test(a_loop_count_outside_its_loop_gets_a_warning),
         cmocka_unit_test(the_compiler_and_the_core_agree_on_the_longest_block),
         cmocka_unit_test(disassembly_reassembles_to_the_same_bytes),
         cmocka_unit_test(the_examples_print_what_they_should),

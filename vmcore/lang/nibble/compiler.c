@@ -195,6 +195,14 @@ static bool compile_defined(struct forth *forth, struct span name) {
 static const char *hint_for(struct forth *forth, struct span name) {
     if (span_is_any_case(name, "loop") || span_is_any_case(name, "repeat"))
         return "; loops are 'n for ... next', and 'do ...' with 'while', 'until' or 'again' last";
+    if (span_starts_with(name, "//"))
+        return "; a comment starts with '\\'";
+    if (span_starts_with(name, ":"))
+        return "; put a blank after the ':'";
+    if (span_starts_with(name, ".\"") || span_starts_with(name, "s\""))
+        return "; put a blank after the opening '\"'";
+    if (name.start[name.length - 1] == ';')
+        return "; put a blank before the ';'";
     struct spelling spelling = {name};
     for (size_t i = 0; i < forth->current->local_count; i++)
         if (forth->current->locals[i].name.length > 0)

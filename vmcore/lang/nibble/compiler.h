@@ -86,6 +86,9 @@ struct span forth_token(struct forth *forth);
 // The next word on this line if it starts with `first`, or else an empty span with nothing read.
 struct span forth_token_starting(struct forth *forth, char first);
 
+// The next word on this line, even if it would start a comment. Empty at the line's end.
+struct span forth_raw_token(struct forth *forth);
+
 // Reads up to a closing quote into `word`.
 void forth_string(struct forth *forth, struct forth_word *word);
 

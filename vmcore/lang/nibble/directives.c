@@ -1,4 +1,6 @@
 // The words that run in the compiler: definitions, locals, data and strings.
+#include <ctype.h>
+
 #include "lang/nibble/compiler.h"
 #include "lang/nibble/words.h"
 
@@ -157,9 +159,9 @@ static uint32_t take_number(struct forth *forth) {
     size_t item_count = forth->current->item_count;
     int budget = MAX_OPERANDS;
     uint32_t value;
-    if (require_top_level(forth) &&
-        require(forth, evaluate(forth->current, &budget, &value),
-                "needs a number before it, made of literals, constants and arithmetic"))
+    if (require_top_level(forth) && require(forth, evaluate(forth->current, &budget, &value),
+                                            "needs a number before it, made of literals, "
+                                            "constants, + - * / and operations on bits"))
         return value;
     forth->current->item_count = item_count;
     return 0;
@@ -224,6 +226,27 @@ static void push_string(struct forth *forth) {
 static void print_string(struct forth *forth) {
     push_string(forth);
     forth_expand(forth, "type");
+}
+
+static void push_character(struct forth *forth) {
+    struct span word = forth_raw_token(forth);
+    bool found = word.length > 0 && isascii((uint8_t)*word.start);
+    require(forth, found, "needs an ASCII character after it, on the same line");
+    forth_literal(forth, found ? (uint8_t)*word.start : 0);
+}
+
+// A call puts its frame above the count, so a function cannot see its caller's.
+static void push_loop_count(struct forth *forth) {
+    bool in_loop = forth->is_image;
+    for (size_t depth = forth->open_count; depth > 0 && !in_loop; depth--) {
+        build_tick(forth->build);
+        in_loop = forth->current->items[forth->open[depth - 1]].byte == NIBBLE_FOR;
+    }
+    if (!in_loop)
+        build_warning(forth->build, forth->token.start,
+                      "'%.*s' is a count only between 'for' and 'next', in the same definition",
+                      SPAN(forth->token));
+    forth_expand(forth, "@r");
 }
 
 static void push_address(struct forth *forth) {

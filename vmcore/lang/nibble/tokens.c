@@ -50,6 +50,13 @@ struct span forth_token_starting(struct forth *forth, char first) {
     return *forth->at == first ? read_word(forth) : (struct span){forth->at, 0};
 }
 
+struct span forth_raw_token(struct forth *forth) {
+    skip_blanks(forth, false);
+    struct span token = {forth->at, blank_distance(forth->at, "")};
+    forth->at += token.length;
+    return token;
+}
+
 // What a backslash before `c` stands for, or 0 if the backslash is itself.
 static char escaped(char c) {
     switch (c) {

@@ -20,6 +20,9 @@
     X("s\"", push_string, "s\" text\" ( -- address length ) A string")                             \
     X(".\"", print_string, ".\" text\"  Print a string")                                           \
     X("'", push_address, "' name ( -- address ) The address of a function, for 'execute'")         \
+    X("char", push_character, "char word ( -- c ) The first character of the word")                \
+    X("[char]", push_character, "The same as char")                                                \
+    X("i", push_loop_count, "( -- n ) The count of the innermost 'for', from n down to 1")         \
     X("org", set_origin, "org address  Assemble what follows as it stands, unchecked")             \
     X("byte", put_byte, "byte n  Put a byte in the code")
 
@@ -32,7 +35,6 @@
     X("copyr", "@r", "( -- a ) The same as @r")                                                    \
     X("r@", "@r", "( -- a ) The same as @r")                                                       \
     X("r>", "r", "( -- a ) The same as r")                                                         \
-    X("i", "@r", "( -- n ) The count of the innermost 'for', which runs from n down to 1")         \
     X("+", "add", "( a b -- a+b ) Add")                                                            \
     X("-", "sub", "( a b -- a-b ) Subtract")                                                       \
     X("*", "mul", "( a b -- a*b ) Multiply")                                                       \
