@@ -30,6 +30,13 @@ TEST(all_errors_come_at_once_with_their_places) {
         "19:6: error: 65535 bytes from $001D run past the end of memory\n");
 }
 
+TEST(habits_from_other_assemblers_are_explained) {
+    assert_string_equal(errors_of("cflea", "a.asm", "  loop: INC\n SJMP loop\n LD 2, S\n// a\n"),
+                        "1:3: error: a label must start in column 1\n"
+                        "3:7: error: expected I or S, not a blank\n"
+                        "4:1: error: expected an instruction; a comment starts with ';'\n");
+}
+
 TEST(surprises_get_warnings) {
     struct lang_result result = build_text("cflea", "a.asm", " LD #1 + 2\nRET\nout:\nneg EQU *\n");
     assert_non_null(result.program);
@@ -93,6 +100,7 @@ TEST(disassembly_reassembles_to_the_same_bytes) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(all_errors_come_at_once_with_their_places),
+        cmocka_unit_test(habits_from_other_assemblers_are_explained),
         cmocka_unit_test(surprises_get_warnings),
         cmocka_unit_test(nesting_has_a_limit),
         cmocka_unit_test(end_may_name_the_entry_and_linker_lines_are_understood),

@@ -42,7 +42,8 @@ TEST(all_errors_come_at_once_with_their_places) {
     assert_string_equal(
         errors_of("cm", "a.asm",
                   "Loop ldc.i3 4\n ldv.u4 1\n add 1\n stv\n br Lop\nldc 1\n .cstring \"a\n"
-                  " .cstring \"\\q\"\n ldc 1 2\n brf @500\n .byte 256\n trap 85\n ldc #1\n"),
+                  " .cstring \"\\q\"\n ldc 1 2\n brf @500\n .byte 256\n trap 85\n ldc #1\n"
+                  " End: halt\n br End\n"),
         "1:13: error: the operand of ldc.i3 must be from -4 to 3, not 4\n"
         "2:2: error: unknown instruction 'ldv.u4'; did you mean 'ldv.u3'?\n"
         "3:6: error: add takes no operand\n"
@@ -55,7 +56,8 @@ TEST(all_errors_come_at_once_with_their_places) {
         "10:6: error: the offset of brf.i8 must be from -128 to 127, not 490\n"
         "11:8: error: a byte must be from -128 to 255, not 256\n"
         "12:7: warning: trap 85 does nothing; did you mean 0x85?\n"
-        "13:6: error: expected a number, not '#'\n");
+        "13:6: error: expected a number, not '#'\n"
+        "14:2: error: a label must start in column 1\n");
 }
 
 TEST(the_listing_has_the_courses_columns_and_a_label_table) {

@@ -54,6 +54,15 @@ bool columns_label(struct assembler *as, const struct language *language, struct
     return label->length == 0 || has_colon || check_not_instruction(as, language, *label);
 }
 
+void columns_unknown_word(struct assembler *as, const struct language *language, struct span word) {
+    if (word.length > 0 && word.start[word.length] == ':') {
+        assembler_error(as, word.start, "a label must start in column 1");
+        assembler_label(as, word);
+    } else {
+        assembler_unknown_mnemonic(as, word, language);
+    }
+}
+
 static bool is_only_word_of(const struct language *language, struct span name) {
     if (!is_word_of(language, name))
         return false;

@@ -8,6 +8,10 @@
 // caller defines it. Reports an instruction that is in the label's place. False after an error.
 bool columns_label(struct assembler *as, const struct language *language, struct span *label);
 
+// Reports a word in an instruction's place that is none. If it is an indented label, that is what
+// the error says, and the label is defined so that its uses are not reported too.
+void columns_unknown_word(struct assembler *as, const struct language *language, struct span word);
+
 // Counts the lines whose instruction no other language for the same kind of file has.
 size_t columns_recognise(const struct language *language, const struct source *source);
 

@@ -43,7 +43,11 @@ struct span assembler_name(struct assembler *as) {
 bool assembler_expected(struct assembler *as, const char *what) {
     if (assembler_at_end(as))
         return assembler_error(as, as->at, "expected %s", what);
-    if (iscntrl((uint8_t)*as->at) && *as->at != '\t')
+    if (blank_size(as->at) > 0)
+        return assembler_error(as, as->at, "expected %s, not a blank", what);
+    if (strncmp(as->at, "//", 2) == 0)
+        return assembler_error(as, as->at, "expected %s; a comment starts with ';'", what);
+    if (iscntrl((uint8_t)*as->at))
         return assembler_error(as, as->at, "expected %s, not the control character 0x%02X", what,
                                (unsigned)*as->at);
     struct span found = name_at(as, as->dialect->name_punctuation);

@@ -334,7 +334,7 @@ static void assemble_statement(struct assembler *as, struct span label) {
     if (name.length == 0 && (ends_here || (label.length == 0 && *as->at == '*')))
         return;
     if (!row && !directive)
-        assembler_unknown_mnemonic(as, name, &cflea_language);
+        columns_unknown_word(as, &cflea_language, name);
     else if (as->at == name_end && !ends_here)
         assembler_expected(as, "a blank");
     else if (row)

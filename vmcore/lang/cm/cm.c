@@ -219,7 +219,7 @@ static enum outline_content assemble_statement(struct assembler *as, struct span
     if (choice.count > 0)
         assemble_instruction(as, &choice);
     else
-        assembler_unknown_mnemonic(as, mnemonic, &cm_language);
+        columns_unknown_word(as, &cm_language, mnemonic);
     return OUTLINE_CODE;
 }
 
