@@ -49,6 +49,8 @@ TEST(timers_and_counters_of_format_0_2) {
         {"CTC C 3 2 /", "1010110", "C", "3322333"},
         {"CTC C 3 2 /", "1011010", "Y", "0010000"},
         {"PARALLEL|CTU C 9 4 o|RES C|END", "00100", "C", "56456"},
+        {"PARALLEL|CTU Parts 9 4 o|RES Parts|END", "00100", "Parts", "56456"},
+        {"PARALLEL|RES Pause|RTO Pause 90000|END", "111", "Pause", "111"},
         {"COIL R 0 0 0 1", "0110101", "R", "0111001"},
         {"COIL R 0 0 0 1", "0110101", "Y", "0110101"},
     };

@@ -84,6 +84,7 @@ struct ld {
     struct names sizes; // of struct ld_declaration
     struct ld_element *rungs;
     struct names counters; // the first CTU, CTD or CTC with each name
+    struct names timers;   // the first TON, TOF, RTO or TCY with each name
 
     // Variables and devices.
     struct ladder_storage storage;

@@ -228,13 +228,22 @@ static const struct ld_kind *find_kind(struct reader *reader) {
     return NULL;
 }
 
+// The table that an element's name goes in, so that a RES on any rung can find it. NULL if none.
+static struct names *resettable_names(struct ld *ld, ld_generator *generate) {
+    if (generate == ld_counter || generate == ld_circular)
+        return &ld->counters;
+    bool times = generate == ld_on_delay || generate == ld_off_delay || generate == ld_retentive ||
+                 generate == ld_cyclic;
+    return times ? &ld->timers : NULL;
+}
+
 static struct ld_element *read_leaf(struct reader *reader) {
     struct ld *ld = reader->ld;
     const struct ld_kind *kind = find_kind(reader);
     struct ld_element *element = kind ? new_element(reader, kind) : NULL;
-    bool counts = kind && (kind->generate == ld_counter || kind->generate == ld_circular);
-    if (counts && element->fields && !names_get(&ld->counters, element->fields[0]))
-        names_put(ld->build, &ld->counters, element->fields[0], element);
+    struct names *names = kind ? resettable_names(ld, kind->generate) : NULL;
+    if (names && element->fields && !names_get(names, element->fields[0]))
+        names_put(ld->build, names, element->fields[0], element);
     advance(reader);
     return element;
 }

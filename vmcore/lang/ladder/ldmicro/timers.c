@@ -15,6 +15,9 @@ enum {
     US_PER_S = 1000000,
 };
 
+// Longer than any cycle time allows, and far from overflow.
+#define MAX_DELAY_US INT64_C(1000000000000000)
+
 struct timer {
     struct ladder_place count;
     struct ladder_place preset;
@@ -37,7 +40,7 @@ static struct timer read_timer(struct ld *ld, struct ld_element *element) {
     }
 
     size_t errors = ld->build->error_count;
-    int64_t us = ld_number(ld, delay, "a delay in microseconds", 0, INT64_MAX / NOT_A_DIGIT);
+    int64_t us = ld_number(ld, delay, "a delay in microseconds", 0, MAX_DELAY_US);
     int64_t adjustment = ld->first_format && element->kind->generate != ld_cyclic ? -1 : 0;
     if (element->field_count > ADJUSTMENT)
         adjustment = ld_word(ld, element->fields[ADJUSTMENT]);
@@ -185,7 +188,9 @@ void ld_circular(struct ld *ld, struct ld_element *element) {
 
 void ld_reset(struct ld *ld, struct ld_element *element) {
     struct span name = element->fields[0];
-    if (*name.start == 'P') {
+    const struct ld_element *counter = names_get(&ld->counters, name);
+    // LDmicro starts a PWM output's name with P, but a file written by hand may so name a counter.
+    if (*name.start == 'P' && !counter && !names_get(&ld->timers, name)) {
         element->label = element->variable = build_copy(ld->build, name);
         ld_emit(ld, LADDER_LOAD_A, ld_literal(0));
         ld_emit(ld, LADDER_LOAD_R, ld_literal(0));
@@ -193,5 +198,5 @@ void ld_reset(struct ld *ld, struct ld_element *element) {
         return;
     }
     struct ladder_place count = ld_subject(ld, element);
-    ld_assign(ld, count, start_of(ld, names_get(&ld->counters, name)));
+    ld_assign(ld, count, start_of(ld, counter));
 }
