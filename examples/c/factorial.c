@@ -1,4 +1,4 @@
-/* Micro-C's own style: K&R functions, inline assembly, and LONGMATH for 32 bits. */
+/* Micro-C's style: K&R functions, assembly, and 32-bit LONGMATH. */
 #include <cflea.h>
 
 /* The last argument is at 2,S, above the return address. */

@@ -1,4 +1,4 @@
-// A guessing game that reads the console. Type a number and press Enter.
+// A guessing game on the console. Type a number and press Enter.
 #include <stdio.h>
 #include <stdlib.h>
 

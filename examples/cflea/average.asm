@@ -1,4 +1,4 @@
-; DVM's library: reads a number from each line with scanf, and prints their average with printf.
+; DVM's library: averages numbers, one a line, with scanf and printf.
 
 INIT    EQU  $00
 EXIT    EQU  $01
@@ -13,7 +13,7 @@ read    LD   #number_format     ; arguments go from left to right
         PUSHA
         LD   #number
         PUSHA
-        LDB  #2                 ; a variadic function gets their number in ACC
+        LDB  #2                 ; the number of arguments, in ACC
         LIB  SCANF
         FREE 4
         CMPB #1

@@ -1,4 +1,4 @@
-; Factorials by recursion, with arguments on the stack as C passes them: watch the call stack grow.
+; Factorials by recursion, with C's calls: watch the call stack grow.
 
 CONSOLE EQU  0
 LAST    EQU  8                  ; 9! needs more than 16 bits
@@ -25,7 +25,7 @@ start   LD   n
         CLR
 stop    SJMP stop
 
-; unsigned factorial(unsigned n). The return address is at 0,S and n at 2,S.
+; unsigned factorial(unsigned n). n is at 2,S, above the return address.
 factorial
         LD   2,S
         SJZ  one
@@ -38,7 +38,7 @@ factorial
 one     INC
         RET
 
-; void print_number(unsigned n). It calls itself for all digits but the last.
+; void print_number(unsigned n). Recurses for all digits but the last.
 print_number
         LD   2,S
         DIVB #10

@@ -1,4 +1,4 @@
-; Prints a string: a subroutine, a pointer in INDEX, the console port, and how to halt.
+; Prints a string: a subroutine, INDEX, the console, and how to halt.
 
 CONSOLE EQU  0
 

@@ -1,4 +1,4 @@
-; Ports as switches and lamps: a light sweeps across port 2, and the switches on port 1 invert it.
+; A light sweeps the lamps on port 2. The switches on port 1 invert it.
 
 CONSOLE  EQU 0
 SWITCHES EQU 1
@@ -28,7 +28,7 @@ sweep   IN   SWITCHES
         SJNZ sweep
 stop    SJMP stop
 
-; Draws the lamps on the console too. A port gives back what was last written to it.
+; Draws the lamps on the console. IN gives what a port was last sent.
 draw    LDB  #$80
 next    PUSHA                   ; the mask
         IN   LAMPS

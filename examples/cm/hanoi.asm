@@ -1,4 +1,4 @@
-; The towers of Hanoi: recursion with four parameters, which takes enter.u8. Watch the call stack.
+; The towers of Hanoi: recursion with enter.u8. Watch the call stack.
 
 Main    ldc     3
         ldc     'A'

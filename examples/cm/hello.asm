@@ -1,4 +1,4 @@
-; Prints a string and a sum: constants, the operand stack, and the traps that print.
+; Prints a string and a sum: constants, the operand stack, and traps.
 
         lda     Greeting
         trap    0x85            ; print a string

@@ -1,4 +1,4 @@
-; The primes below 50: loops, variables, and a function with a parameter, a local and a result.
+; The primes below 50: loops, variables, and a function with a result.
 
 ; Outside any frame there are 256 variables. Here, 0 is the candidate.
 Main    ldc     2
@@ -16,7 +16,7 @@ Skip    incv    0
         brf     Next
         halt
 
-; bool IsPrime(int n) { int d; ... }. Parameters come first, so n is 0 and d is 1.
+; bool IsPrime(int n) { int d; ... }. Variable 0 is n, and 1 is d.
 IsPrime enter   0b10101         ; a result, one parameter, one local
         ldc     2
         stv     1

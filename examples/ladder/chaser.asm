@@ -1,5 +1,5 @@
-; A light chaser in ladder assembly: pins, a timer, a table and the console.
-; Three lamps light in turn, a quarter of a second each, until Xhold is on.
+; A light chaser: pins, a timer, a table and the console.
+; Three lamps light in turn, for 250 ms each, until Xhold is on.
 
 STEP_TIME = 25                  ; cycles of 10 ms
 STEPS = 4

@@ -11,7 +11,7 @@ END
 
 PROGRAM
 RUNG
-    COMMENT A pedestrian crossing: a sequence of timed steps.\r\nXbutton takes it from green (phase 0) to amber, red and back.
+    COMMENT A crossing: Xbutton turns green (phase 0) to amber and red.
 END
 RUNG
     CONTACTS Xbutton 0

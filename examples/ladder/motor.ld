@@ -12,7 +12,7 @@ END
 
 PROGRAM
 RUNG
-    COMMENT A motor starter that seals itself in, with a timer and a counter.\r\nPress Xstart: Ymotor holds itself on until Xstop.
+    COMMENT Press Xstart: Ymotor holds itself on until Xstop.
 END
 RUNG
     PARALLEL

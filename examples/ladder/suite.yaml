@@ -1,4 +1,4 @@
-# Run these with `mote test examples/ladder`. Times are the guest's own, so they take no waiting.
+# Run with `mote test examples/ladder`. Times are virtual: none waits.
 version: 1
 machine: ladder
 cases:

@@ -10,14 +10,14 @@ END
 
 PROGRAM
 RUNG 1
-    COMMENT A thermostat: an analogue input, PWM, EEPROM and the console.\r\nSet Asensor from 0 to 1023, for -10 to 50 degrees.
+    COMMENT A thermostat. Asensor's 0 to 1023 means -10 to 50 degrees.
 END
 RUNG 2
     READ_ADC Asensor
     PIECEWISE_LINEAR degrees Asensor 3 0 -10 512 20 1023 50
 END
 RUNG 3
-    COMMENT Xup raises the target from 18 to 25 degrees and round again.\r\nThe setting survives a power cut.
+    COMMENT Xup steps the target from 18 to 25. EEPROM keeps it.
 END
 RUNG 4
     PERSIST Craise

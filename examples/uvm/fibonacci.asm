@@ -1,5 +1,5 @@
-; 16-bit sums with ADC: leaves the first 24 Fibonacci numbers in a table at 0x0100.
-; uvm has no console. Look at the table in memory, and at the last number, 46368, in `last`.
+; 16-bit sums with ADC: puts 24 Fibonacci numbers in a table at 0x0100.
+; uvm has no console. Look at the table, and at `last`, which is 46368.
 
 $one    = R1
 $count  = R2
@@ -18,9 +18,9 @@ $b_low  = R7
 next:   STA [RXC], $b_high
         STA [RXC + 1], $b_low
         ADD R9, R9, $one
-        ADD R9, R9, $one            ; ADD leaves carry at 0, ready for the sum
+        ADD R9, R9, $one            ; ADD clears carry for the sum
 
-        ADC $spare, $a_low, $b_low  ; only ADC makes a carry, so the low byte needs it too
+        ADC $spare, $a_low, $b_low  ; ADC, as ADD would make no carry
         ADC RA, $a_high, $b_high
         ADD $a_high, $b_high, R0    ; adding R0 is how uVM copies
         ADD $a_low, $b_low, R0

@@ -1,4 +1,4 @@
-; A subroutine without a stack: Euclid's algorithm, called twice through JPF.
+; A subroutine without a stack: Euclid's algorithm, returning with JPF.
 ; uvm has no console. gcd(gcd(252, 105), 91) = 7 ends up in `result`.
 
 $a = R1
@@ -16,7 +16,7 @@ second: LDI $b, 91
         JMP :gcd
 
 done:   LDI R3, :result
-        STA [RX3], $a               ; RX1 to RX9 are the 8-bit registers, and reach the first page
+        STA [RX3], $a               ; RX3 is just R3: the first page
         HLT 0
 
 ; a = gcd(a, b). JPC skips one instruction when its test is true.

@@ -1,5 +1,5 @@
 ; Bubble sort of the eight bytes at 0x0100, with offsets in LDA and STA.
-; uvm has no console. Watch the bytes at `values` change places in memory.
+; uvm has no console. Watch the bytes at `values` change places.
 
 $LAST = 7
 

@@ -1,4 +1,4 @@
-; Counts down from 10 in decimal, with BIT's MOD for the digits and the timer for the pauses.
+; Counts down from 10: BIT's MOD for the digits, the timer for pauses.
 
 $CONSOLE = 0x11
 $TIMER = 0x20

@@ -6,7 +6,7 @@ $one  = R1
 $port = R2
 $char = R3
 
-        JMP :start                  ; the devices lie between 0x10 and 0x37
+        JMP :start                  ; the devices are at 0x10 to 0x37
 
 :origin 0x100
 start:  LDI $one, 1

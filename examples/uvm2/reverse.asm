@@ -1,4 +1,4 @@
-; Reads a line from the console onto the disk, then seeks through it to print it backwards.
+; Reads a line onto the disk, then seeks to print it backwards.
 
 $CONSOLE = 0x10
 $STATUS = 0
@@ -21,7 +21,7 @@ start:  LDI $one, 1
         LDI $console, $CONSOLE
         LDI $disk, $DISK
 
-wait:   LDA $char, [RX2 + $STATUS]  ; a read never blocks, so poll for the "input waiting" bit
+wait:   LDA $char, [RX2 + $STATUS]  ; reads never wait: poll for input
         BIT $char, AND, $one
         JPC $char, EQ, $one
         JMP :wait
