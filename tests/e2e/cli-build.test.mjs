@@ -40,6 +40,8 @@ test('debug information travels beside an image', async () => {
   await output(['build', '--isa=cflea', '-g', 'fault.asm', '-ofault.bin', '-l', 'fault.lst'], here);
   assert.match(contents(here, 'fault.lst', 'utf8'), /divide +DIVB/);
   assert.match((await mote(['run', 'fault.bin'], here)).stderr, /fault\.asm:5/);
+  await output(['build', '--isa=cflea', '-g', 'fault.asm', '-o', 'other.ihx'], here);
+  assert.match((await mote(['run', 'other.ihx'], here)).stderr, /fault\.asm:5/);
 });
 
 test('disassembly builds to the same bytes', async () => {

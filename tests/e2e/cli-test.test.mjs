@@ -68,6 +68,12 @@ test('files as people save them give the same verdict, unless that is to be exac
   });
 });
 
+test('an image is a case under each of its extensions', async () => {
+  const cwd = folderWith({ 'source/a.asm': letters, 'a.out': 'abc' });
+  await output(['build', ...ISA, 'source/a.asm', '-g', '-o', 'a.mot'], { cwd });
+  assert.deepEqual(await statuses(['.'], { cwd }), { status: 0, 'a.mot': 'passed' });
+});
+
 test('a suite has settings for all, and every kind of expectation', async () => {
   const suite = `
 version: 1

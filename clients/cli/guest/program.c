@@ -8,6 +8,7 @@
 #include "cli/shell/files.h"
 #include "cli/shell/text.h"
 #include "lang/decode.h"
+#include "lang/image.h"
 #include "lang/lang.h"
 
 enum {
@@ -84,12 +85,6 @@ static bool add_file(json_t *files, const char *path, long long address, bool is
     return added;
 }
 
-static bool has_extension(const char *path, const char *const *extensions) {
-    while (*extensions && strcasecmp(path_extension(path), *extensions) != 0)
-        extensions++;
-    return *extensions != NULL;
-}
-
 static bool add_operand(json_t *files, const char *operand) {
     long long address = NO_ADDRESS;
     const char *sign = file_is_regular(operand) ? NULL : strrchr(path_name(operand), '@');
@@ -103,18 +98,25 @@ static bool add_operand(json_t *files, const char *operand) {
     path_append_beside(&path, "", buffer_text(&typed));
     const char *name =
         buffer_text(file_is_same(buffer_text(&path), buffer_text(&typed)) ? &path : &typed);
-    bool added =
-        add_file(files, name, address, has_extension(name, (const char *[]){".c", ".h", NULL}));
+    bool added = add_file(files, name, address,
+                          path_has_extension(name, (const char *[]){".c", ".h", NULL}));
     buffer_free(&typed);
     buffer_free(&path);
     return added;
 }
 
+bool program_is_image(const char *path) {
+    for (const struct image_format *const *format = image_registry; *format; format++) {
+        if (!(*format)->describes_others && path_has_extension(path, (*format)->extensions))
+            return true;
+    }
+    return false;
+}
+
 static bool add_debug_information(json_t *files, const char *path) {
-    static const char *const images[] = {".bin", ".hex", ".s19", ".dvm", ".exe", NULL};
     struct buffer beside = {0};
     path_append_renamed(&beside, path, ".dbg");
-    bool added = !has_extension(path, images) || !file_is_regular(buffer_text(&beside)) ||
+    bool added = !program_is_image(path) || !file_is_regular(buffer_text(&beside)) ||
                  add_file(files, buffer_text(&beside), NO_ADDRESS, false);
     buffer_free(&beside);
     return added;

@@ -12,6 +12,9 @@ extern const struct command_option program_options[];
 // `options` and `entry` of vm.load and program.build, or NULL on failure.
 json_t *program_read(json_t *paths, const json_t *options);
 
+// Whether the name is that of a built program, such as x.hex. Debug information is not one.
+bool program_is_image(const char *path);
+
 // A new string: --isa, or else the one machine that fits the program. NULL on failure.
 json_t *program_machine(struct connection *connection, const json_t *program,
                         const json_t *options);

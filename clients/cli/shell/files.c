@@ -163,6 +163,12 @@ const char *path_extension(const char *path) {
     return dot ? dot : path + strlen(path);
 }
 
+bool path_has_extension(const char *path, const char *const *extensions) {
+    while (*extensions && strcasecmp(path_extension(path), *extensions) != 0)
+        extensions++;
+    return *extensions != NULL;
+}
+
 void path_append_renamed(struct buffer *out, const char *path, const char *extension) {
     buffer_printf(out, "%.*s%s", (int)(path_extension(path) - path), path, extension);
 }

@@ -20,7 +20,7 @@ bool file_read(const char *path, struct buffer *out);
 bool file_read_text(const char *path, struct buffer *out);
 
 // Replaces a file in one step, so that a failure leaves the old one, or none. "-" is standard
-// output. `mode` is for a new file, before the umask.
+// output. The file gets `mode`, less the umask. A device, a pipe or a link is written in place.
 bool file_write(const char *path, const void *data, size_t size, mode_t mode);
 
 // Between a file and an object's base64 `data`.
@@ -42,9 +42,14 @@ bool file_is_same(const char *path, const char *other);
 bool file_user_path(struct buffer *out, const char *variable, const char *fallback,
                     const char *name, bool create);
 
-// Point into `path`: the part after the folders, and the last dot in that or else the end.
+// The part of `path` after its folders.
 const char *path_name(const char *path);
+
+// The end of that part from its last dot, or "" if it has no dot. Points into `path`.
 const char *path_extension(const char *path);
+
+// Whether its extension, in any letter case, is in this list, which ends with NULL.
+bool path_has_extension(const char *path, const char *const *extensions);
 
 // Appends `path` with another extension.
 void path_append_renamed(struct buffer *out, const char *path, const char *extension);

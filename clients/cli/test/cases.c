@@ -122,23 +122,15 @@ bool spec_read_neighbours(json_t *spec, const char *program) {
     return read;
 }
 
-static bool is_among(const char *extension, const char *const *extensions) {
-    while (*extensions && strcasecmp(extension, *extensions) != 0)
-        extensions++;
-    return *extensions != NULL;
-}
-
 static bool is_program(const char *path) {
-    static const char *const images[] = {".bin", ".hex", ".s19", ".dvm", ".exe", NULL};
-    const char *extension = path_extension(path);
     for (const struct language *const *language = lang_registry; *language; language++)
-        if (is_among(extension, (*language)->extensions))
-            return strcasecmp(extension, ".h") != 0;
-    return is_among(extension, images);
+        if (path_has_extension(path, (*language)->extensions))
+            return strcasecmp(path_extension(path), ".h") != 0;
+    return program_is_image(path);
 }
 
 static bool is_yaml(const char *path) {
-    return is_among(path_extension(path), (const char *[]){".yaml", ".yml", NULL});
+    return path_has_extension(path, (const char *[]){".yaml", ".yml", NULL});
 }
 
 // suite.yaml, or NAME.suite.yaml.
