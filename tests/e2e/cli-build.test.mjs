@@ -92,6 +92,15 @@ test('an output that cannot be written leaves no other, and no input is overwrit
   await refused([...build, '-o', 'a.hex', '-l', './exit.asm'], /is an input/, here);
   await refused([...build, '-o', 'a.elf'], /\.elf/, here);
   assert.deepEqual(names(here), ['exit.asm']);
+
+  const other = within({ 'a.c': '#include "a.h"\n', 'a.h': 'int main() {}\n', 'a.bin': 'xy' });
+  for (const args of [
+    ['build', '--isa=uvm', 'a.bin@0x100', '-o', 'a.bin'],
+    ['build', 'a.c', '-l', 'a.h'],
+    ['dis', 'a.c', '-o', 'a.c'],
+    ['run', 'a.c', '--coverage', 'a.c'],
+  ])
+    await refused(args, /is an input/, other);
 });
 
 test('cma writes Pgm.exe and Pgm.lst, also through a link', async () => {

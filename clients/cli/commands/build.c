@@ -9,14 +9,6 @@
 #include "cli/shell/files.h"
 #include "cli/shell/print.h"
 
-static bool spares_inputs(const struct arguments *arguments, const char *path) {
-    FOR_EACH (operand, path ? arguments->operands : NULL) {
-        if (file_is_same(path, json_string_value(operand)))
-            return fail("%s is an input, and would be overwritten", path);
-    }
-    return true;
-}
-
 static bool choose_format(const json_t *options, json_t *request) {
     const char *output = member_text(options, "output");
     if (!output)
@@ -72,9 +64,7 @@ static int build(const struct arguments *arguments) {
     const json_t *options = arguments->options;
     json_auto_t *request = json_pack("{s:b, s:b}", "listing", field_has(options, "listing"),
                                      "debug", field_flag(options, "debug"));
-    if (!choose_format(options, request) ||
-        !spares_inputs(arguments, member_text(options, "output")) ||
-        !spares_inputs(arguments, member_text(options, "listing")))
+    if (!choose_format(options, request))
         return failure_report();
     json_auto_t *result = program_translate(arguments, "program.build", request);
     if (!result || !write_outputs(options, result))
@@ -91,9 +81,7 @@ static int build(const struct arguments *arguments) {
 
 static int disassemble(const struct arguments *arguments) {
     const char *output = member_text(arguments->options, "output");
-    json_auto_t *result = spares_inputs(arguments, output)
-                              ? program_translate(arguments, "program.disassemble", NULL)
-                              : NULL;
+    json_auto_t *result = program_translate(arguments, "program.disassemble", NULL);
     const char *text = field_text(result, "text");
     if (!result || (output && !file_write(output, text, strlen(text), FILE_SHARED)))
         return failure_report();

@@ -26,7 +26,8 @@ const struct command_option program_options[] = {
     {0},
 };
 
-static bool add_file(json_t *files, const char *path, long long address, bool is_c);
+static bool add_file(json_t *files, const json_t *options, const char *path, long long address,
+                     bool is_c);
 
 // Reads `#include "name"`. A line that the preprocessor would skip costs only a spare file.
 static bool append_included_name(struct buffer *out, const char *line) {
@@ -42,7 +43,8 @@ static bool append_included_name(struct buffer *out, const char *line) {
 }
 
 // What is not on disk is left to the compiler, which has headers of its own.
-static bool add_includes(json_t *files, const char *path, const struct buffer *bytes) {
+static bool add_includes(json_t *files, const json_t *options, const char *path,
+                         const struct buffer *bytes) {
     struct buffer text = {0};
     decode_text(bytes->data, bytes->size, &text);
     bool added = true;
@@ -52,7 +54,7 @@ static bool add_includes(json_t *files, const char *path, const struct buffer *b
         if (append_included_name(&name, line)) {
             path_append_beside(&included, path, buffer_text(&name));
             if (file_is_regular(buffer_text(&included)))
-                added = add_file(files, buffer_text(&included), NO_ADDRESS, true);
+                added = add_file(files, options, buffer_text(&included), NO_ADDRESS, true);
         }
         buffer_free(&name);
         buffer_free(&included);
@@ -62,7 +64,18 @@ static bool add_includes(json_t *files, const char *path, const struct buffer *b
     return added;
 }
 
-static bool add_file(json_t *files, const char *path, long long address, bool is_c) {
+static bool is_spared(const json_t *options, const char *path) {
+    static const char *const outputs[] = {"output", "listing", "coverage", "profile", "snapshot"};
+    for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++) {
+        const char *output = member_text(options, outputs[i]);
+        if (output && file_is_same(output, path))
+            return fail("%s is an input, and would be overwritten", output);
+    }
+    return true;
+}
+
+static bool add_file(json_t *files, const json_t *options, const char *path, long long address,
+                     bool is_c) {
     json_auto_t *name = field_from_text(strlen(path) <= MAX_NAME ? path : path_name(path));
     if (address == NO_ADDRESS && field_find(files, "name", json_string_value(name)))
         return true;
@@ -70,7 +83,7 @@ static bool add_file(json_t *files, const char *path, long long address, bool is
         return fail("%s: a program can have at most %d files", path, LANG_MAX_FILES);
 
     struct buffer bytes = {0};
-    bool added = file_read(path, &bytes);
+    bool added = is_spared(options, path) && file_read(path, &bytes);
     if (added && bytes.size > LANG_MAX_FILE_SIZE)
         added = fail("%s is larger than %d MiB", path, LANG_MAX_FILE_SIZE >> 20);
     if (added) {
@@ -79,13 +92,13 @@ static bool add_file(json_t *files, const char *path, long long address, bool is
         if (address != NO_ADDRESS)
             member_set_integer(file, "address", address);
         json_array_append_new(files, file);
-        added = !is_c || add_includes(files, path, &bytes);
+        added = !is_c || add_includes(files, options, path, &bytes);
     }
     buffer_free(&bytes);
     return added;
 }
 
-static bool add_operand(json_t *files, const char *operand) {
+static bool add_operand(json_t *files, const json_t *options, const char *operand) {
     long long address = NO_ADDRESS;
     const char *sign = file_is_regular(operand) ? NULL : strrchr(path_name(operand), '@');
     if (sign && (!text_to_number(sign + 1, &address) || address < 0 || address > MAX_ADDRESS))
@@ -98,7 +111,7 @@ static bool add_operand(json_t *files, const char *operand) {
     path_append_beside(&path, "", buffer_text(&typed));
     const char *name =
         buffer_text(file_is_same(buffer_text(&path), buffer_text(&typed)) ? &path : &typed);
-    bool added = add_file(files, name, address,
+    bool added = add_file(files, options, name, address,
                           path_has_extension(name, (const char *[]){".c", ".h", NULL}));
     buffer_free(&typed);
     buffer_free(&path);
@@ -113,11 +126,11 @@ bool program_is_image(const char *path) {
     return false;
 }
 
-static bool add_debug_information(json_t *files, const char *path) {
+static bool add_debug_information(json_t *files, const json_t *options, const char *path) {
     struct buffer beside = {0};
     path_append_renamed(&beside, path, ".dbg");
     bool added = !program_is_image(path) || !file_is_regular(buffer_text(&beside)) ||
-                 add_file(files, buffer_text(&beside), NO_ADDRESS, false);
+                 add_file(files, options, buffer_text(&beside), NO_ADDRESS, false);
     buffer_free(&beside);
     return added;
 }
@@ -125,11 +138,11 @@ static bool add_debug_information(json_t *files, const char *path) {
 json_t *program_read(json_t *paths, const json_t *options) {
     json_auto_t *files = json_array();
     FOR_EACH (path, paths) {
-        if (!add_operand(files, json_is_string(path) ? json_string_value(path) : ""))
+        if (!add_operand(files, options, json_is_string(path) ? json_string_value(path) : ""))
             return NULL;
     }
     if (json_array_size(files) == 1 &&
-        !add_debug_information(files, field_text(json_array_get(files, 0), "name")))
+        !add_debug_information(files, options, field_text(json_array_get(files, 0), "name")))
         return NULL;
 
     json_t *build = json_pack("{s:b, s:b}", "optimise", !field_flag(options, "no-optimise"),

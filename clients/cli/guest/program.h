@@ -9,7 +9,8 @@ extern const struct command_option program_options[];
 
 // Reads the files that `paths` names, each PATH or PATH@ADDRESS. What C sources include in quotes
 // comes along, and so does the NAME.dbg beside an image. Gives a new object with the `files`,
-// `options` and `entry` of vm.load and program.build, or NULL on failure.
+// `options` and `entry` of vm.load and program.build, or NULL on failure. It fails if an option
+// such as --output names one of these files. `options` may be NULL.
 json_t *program_read(json_t *paths, const json_t *options);
 
 // Whether the name is that of a built program, such as x.hex. Debug information is not one.
