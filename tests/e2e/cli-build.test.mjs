@@ -142,6 +142,8 @@ test("uvm keeps the original's command line and dump", async () => {
     'RXD: 00 (00000)',
     '',
   ]);
+  const respelt = await mote(['--address=100', 'output.bin', '-a2F0', 'data', '-pc', '100'], here);
+  assert.equal(respelt.stdout, ran.stdout);
   assert.match((await mote(['stuck.bin'], here)).stdout, /^Error: .*\(code 4\)$/m);
   for (const args of [[], ['output.bin', 'data'], ['-a', 'zz', 'data'], ['-a', '1'], ['-p']])
     assert.equal((await mote(args, here)).status, 1, args.join(' '));

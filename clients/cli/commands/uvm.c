@@ -40,23 +40,29 @@ static bool read_address(const char *text, json_int_t *address) {
     return true;
 }
 
-// Takes the images out of the words, as {path, address}, and leaves the options in `rest`.
+// NULL past the last.
+static const char *word_at(const json_t *words, size_t index) {
+    return json_string_value(json_array_get(words, index));
+}
+
+// `-a ADDR FILE` takes two words, which the usual parser cannot. So this takes the images out of
+// the words, as {path, address}, and leaves the other options in `rest`.
 static bool separate(json_t *words, json_t *images, const char **rest) {
     for (size_t i = 0; i < json_array_size(words); i++) {
-        const char *word = json_string_value(json_array_get(words, i));
-        const struct command_option *option = command_find_option(uvm_commands, word);
+        const char *word = word_at(words, i);
+        const char *value = NULL;
+        const struct command_option *option = command_find_option(uvm_commands, word, &value);
         json_int_t address = 0;
         if (option && option->letter == 'a') {
-            if (i + 2 >= json_array_size(words))
+            value = value ? value : word_at(words, ++i);
+            if (!word_at(words, ++i))
                 return fail("-a needs an address and a file");
-            if (!read_address(json_string_value(json_array_get(words, i + 1)), &address))
+            if (!read_address(value, &address))
                 return false;
-            i += 2;
         } else if (*word == '-') {
             *rest++ = word;
-            bool complete = strchr(word, '=') || (word[1] != '-' && strlen(word) > 2);
-            if (option && option->value && !complete)
-                *rest++ = json_string_value(json_array_get(words, ++i));
+            if (option && option->value && !value)
+                *rest++ = word_at(words, ++i);
             continue;
         }
         json_array_append_new(

@@ -28,9 +28,10 @@ const struct command_option *command_option_at(const struct command *command, si
     return NULL;
 }
 
-// Also finds the value that is part of the word, as in "--isa=cm" and "-DNAME".
-static const struct command_option *match(const struct command *command, const char *word,
-                                          const char **value) {
+const struct command_option *command_find_option(const struct command *command, const char *word,
+                                                 const char **value) {
+    if (word[0] != '-')
+        return NULL;
     bool is_long = word[1] == '-';
     const char *name = word + 1 + is_long;
     size_t length = strcspn(name, "=");
@@ -48,11 +49,6 @@ static const struct command_option *match(const struct command *command, const c
         }
     }
     return NULL;
-}
-
-const struct command_option *command_find_option(const struct command *command, const char *word) {
-    const char *value = NULL;
-    return word[0] == '-' ? match(command, word, &value) : NULL;
 }
 
 static bool refuse_option(const struct command *command, const char *word) {
@@ -114,7 +110,7 @@ static bool store(json_t *options, const struct command_option *option, const ch
 // Leaves `*words` on the last word that it used.
 static bool parse_option(struct arguments *arguments, char ***words) {
     const char *value = NULL;
-    const struct command_option *option = match(arguments->command, **words, &value);
+    const struct command_option *option = command_find_option(arguments->command, **words, &value);
     if (!option)
         return refuse_option(arguments->command, **words);
     if (option->kind == OPTION_FLAG && value)

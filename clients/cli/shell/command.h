@@ -57,8 +57,10 @@ extern const struct command_option command_json_options[];
 // The command's option number `index`, counted through all of its groups; NULL past the last.
 const struct command_option *command_option_at(const struct command *command, size_t index);
 
-// The option that a word such as "--isa", "--isa=cm", "-isa" or "-o" names, or NULL.
-const struct command_option *command_find_option(const struct command *command, const char *word);
+// The option that a word such as "--isa", "--isa=cm", "-isa" or "-o" names, or NULL. For an option,
+// `*value` is set to the value within the word, as in "--isa=cm" and "-DNAME", or else to NULL.
+const struct command_option *command_find_option(const struct command *command, const char *word,
+                                                 const char **value);
 
 // Parses the words that follow the command's name, up to a NULL. Options and operands may mix.
 // After --help or -h, `options` has "help" and the rest is unread. Free the result in every case.
