@@ -7,7 +7,7 @@ import { after, test } from 'node:test';
 import { attachBoard } from './support/board.mjs';
 import { source } from './support/client.mjs';
 import { ROOT, startDaemon } from './support/daemon.mjs';
-import { MOTE, PROGRAMS, folderWith, inTerminal, mote, on, output } from './support/mote.mjs';
+import { MOTE, PROGRAMS, folderWith, inTerminal, mote, on, output, startMote } from './support/mote.mjs';
 
 const daemon = await startDaemon();
 const admin = await daemon.connect();
@@ -270,6 +270,20 @@ test('the prompt repeats, completes and remembers, and reloads a changed file', 
   terminal.stdin.write('\x04');
   assert.equal(await terminal.ended, 0, terminal.log);
   assert.match(readFileSync(join(home, '.local/state/mote/history'), 'utf8'), /^next$/m);
+});
+
+test('the first run keeps what was set, unless a file has changed meanwhile', async () => {
+  const exitCode = async (edit) => {
+    const folder = folderWith({ 'a.c': 'int code = 1; int main(void) { return code; }' });
+    const child = startMote(['debug', 'a.c'], { ...here, cwd: folder });
+    child.stdin.write('print code = 2\n');
+    await child.printed(/= 2/);
+    if (edit) writeFileSync(join(folder, 'a.c'), edit);
+    child.stdin.end('run\n');
+    return (await child.finished).stdout.match(/exited with code (\d)/)[1];
+  };
+  assert.equal(await exitCode(), '2');
+  assert.equal(await exitCode('int main(void) { return 3; }'), '3');
 });
 
 test('the prompt comes back after Ctrl-Z, with what was typed', async () => {

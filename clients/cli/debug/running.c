@@ -76,7 +76,7 @@ static bool redirect(struct debugger *debugger, const char *path) {
     return guest_do(&debugger->guest, "console.write", "{s:s, s:b}", "data", "", "patient", true);
 }
 
-// What the user set before the first instruction is kept.
+// A guest that has not moved yet keeps what the user has set in it, unless its files have changed.
 static bool go_to_start(struct debugger *debugger, const struct verb *verb, const char *text) {
     const struct guest *guest = &debugger->guest;
     if (*text && *text != '<')
@@ -87,7 +87,7 @@ static bool go_to_start(struct debugger *debugger, const struct verb *verb, cons
     bool fresh = guest_is(guest, "paused") && field_number(guest->state, "steps") == 0 &&
                  field_number(guest->state, "last_step") == 0 &&
                  !field_has(guest->state, "breakpoint");
-    return fresh || restart(debugger);
+    return (fresh && !launch_is_stale(guest, debugger->arguments)) || restart(debugger);
 }
 
 static bool run(struct debugger *debugger, const struct verb *verb, const char *text) {

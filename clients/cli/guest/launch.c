@@ -90,14 +90,19 @@ static bool prepare(struct guest *guest, const json_t *options) {
            guest_do(guest, "vm.state", "{}");
 }
 
-static bool load(struct guest *guest, json_t *program, const struct arguments *arguments) {
-    if (json_array_size(arguments->passed) > 0) {
+// The parameters of vm.load, from the files as they are now. NULL on failure.
+static json_t *read_program(const struct arguments *arguments) {
+    json_t *program = program_read(arguments->operands, arguments->options);
+    if (program && json_array_size(arguments->passed) > 0) {
         json_t *words = json_array();
         FOR_EACH (word, arguments->passed)
-            json_array_append_new(
-                words, value_from_text(json_string_value(word), json_string_length(word)));
+            json_array_append_new(words, field_from_text(json_string_value(word)));
         json_object_set_new(program, "arguments", words);
     }
+    return program;
+}
+
+static bool load(struct guest *guest, json_t *program, const struct arguments *arguments) {
     json_decref(guest->warnings);
     guest->warnings = NULL;
     if (json_equal(program, guest->program)) {
@@ -120,7 +125,7 @@ bool launch_guest(struct guest *guest, const struct arguments *arguments,
         return fail("name the program's files");
     if (json_array_size(arguments->operands) == 0 && !field_has(options, "isa"))
         return fail("--restore needs the program's files, or --isa");
-    json_auto_t *program = program_read(arguments->operands, options);
+    json_auto_t *program = read_program(arguments);
     guest->connection = program ? connection_open(options) : NULL;
     return guest->connection && create(guest, program, options, settings) &&
            load(guest, program, arguments);
@@ -129,8 +134,15 @@ bool launch_guest(struct guest *guest, const struct arguments *arguments,
 bool launch_again(struct guest *guest, const struct arguments *arguments) {
     if (json_array_size(arguments->operands) == 0 && !field_has(arguments->options, "restore"))
         return guest_do(guest, "vm.reset", "{}");
-    json_auto_t *program = program_read(arguments->operands, arguments->options);
+    json_auto_t *program = read_program(arguments);
     return program && load(guest, program, arguments);
+}
+
+bool launch_is_stale(const struct guest *guest, const struct arguments *arguments) {
+    if (!guest->program)
+        return false;
+    json_auto_t *program = read_program(arguments);
+    return !json_equal(program, guest->program);
 }
 
 bool launch_attach(struct guest *guest, const json_t *options, const char *name) {

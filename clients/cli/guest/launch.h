@@ -20,6 +20,9 @@ bool launch_guest(struct guest *guest, const struct arguments *arguments,
 // Takes a launched or attached guest back to its start. Files that changed on disk are loaded anew.
 bool launch_again(struct guest *guest, const struct arguments *arguments);
 
+// Whether the files that the guest was loaded from have changed, or can no longer be read.
+bool launch_is_stale(const struct guest *guest, const struct arguments *arguments);
+
 // Connects to the named server and follows the VM with this id or name, from its next output on.
 bool launch_attach(struct guest *guest, const json_t *options, const char *name);
 
