@@ -74,6 +74,14 @@ test('an image is a case under each of its extensions', async () => {
   assert.deepEqual(await statuses(['.'], { cwd }), { status: 0, 'a.mot': 'passed' });
 });
 
+test('a long name keeps its end, in whole characters', async () => {
+  const cwd = folderWith({ [`${'é'.repeat(90)}x.asm`]: letters, [`${'é'.repeat(90)}x.out`]: 'abc' });
+  assert.deepEqual(await statuses(['.', ...ISA], { cwd }), {
+    status: 0,
+    [`${'é'.repeat(72)}x.asm`]: 'passed',
+  });
+});
+
 test('a suite has settings for all, and every kind of expectation', async () => {
   const suite = `
 version: 1

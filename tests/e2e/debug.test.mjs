@@ -92,6 +92,8 @@ test('values, memory and code are shown', () =>
       ['x/s &corner.y', /:\t"\\376"\n$/],
       ['printf "%-3d|%04x|%c|%u%%\\n", corner.x, corner.y, 65, (i8)-1', /^3 {2}\|00fe\|A\|\d+%\n$/],
       ['printf "%s", &corner.x', /^\\x03$/],
+      ['printf "%c|", 0', /^\\x00\|$/],
+      ['echo a\\0b', /^a\\x00b$/],
       ['printf "%n", 1', /the conversions are/],
       ['printf "%d"', /needs more values/],
       ['x/2i $pc', /^=> 0x\w+: .*\n {3}0x\w+: .*\n$/],

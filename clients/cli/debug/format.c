@@ -82,7 +82,7 @@ bool format_print(struct debugger *debugger, const struct verb *verb, const char
     bool done =
         append_formatted(debugger, &result, buffer_text(&format), text_skip_spaces(text + length));
     if (done)
-        print("%s", buffer_text(&result));
+        print_bytes(&result);
     buffer_free(&format);
     buffer_free(&result);
     return done;

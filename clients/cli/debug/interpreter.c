@@ -28,7 +28,7 @@ static bool echo(struct debugger *debugger, const struct verb *verb, const char 
     (void)verb;
     struct buffer plain = {0};
     text_append_unescaped(&plain, text);
-    print("%s", buffer_text(&plain));
+    print_bytes(&plain);
     buffer_free(&plain);
     return true;
 }

@@ -11,7 +11,7 @@ static void print_safely(FILE *stream, const char *before, const char *after, co
     struct buffer text = {0};
     struct buffer safe = {0};
     buffer_vprintf(&text, format, arguments);
-    text_append_safe(&safe, buffer_text(&text), "\n\t");
+    text_append_safe_bytes(&safe, &text, "\n\t");
     if (stream != stdout)
         fflush(stdout);
     fprintf(stream, "%s%s%s", before, buffer_text(&safe), after);
@@ -24,6 +24,13 @@ void print(const char *format, ...) {
     va_start(arguments, format);
     print_safely(stdout, "", "", format, arguments);
     va_end(arguments);
+}
+
+void print_bytes(const struct buffer *bytes) {
+    struct buffer safe = {0};
+    text_append_safe_bytes(&safe, bytes, "\n\t");
+    fputs(buffer_text(&safe), stdout);
+    buffer_free(&safe);
 }
 
 void print_error(const char *format, ...) {

@@ -7,9 +7,14 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "bytes/buffer.h"
+
 // To standard output, and to standard error.
 void print(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void print_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+// To standard output, for text that may hold NULs.
+void print_bytes(const struct buffer *bytes);
 
 // "mote: ", the message and a newline, to standard error.
 void print_notice(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -53,11 +53,11 @@ static bool is_control(uint32_t character) {
            (character >= 0x2066 && character <= 0x2069);
 }
 
-void text_append_safe(struct buffer *out, const char *text, const char *kept) {
-    for (const char *end = text + strlen(text); text < end;) {
+static void append_safe(struct buffer *out, const char *text, size_t size, const char *kept) {
+    for (const char *end = text + size; text < end;) {
         uint32_t character = 0;
         size_t length = decode((const uint8_t *)text, (size_t)(end - text), &character);
-        if (length > 0 && (!is_control(character) || strchr(kept, *text)))
+        if (length > 0 && (!is_control(character) || (*text && strchr(kept, *text))))
             buffer_append(out, text, length);
         else if (length > 1)
             buffer_printf(out, "\\u%04x", character);
@@ -65,6 +65,24 @@ void text_append_safe(struct buffer *out, const char *text, const char *kept) {
             buffer_printf(out, "\\x%02x", (uint8_t)*text);
         text += length > 0 ? length : 1;
     }
+}
+
+void text_append_safe(struct buffer *out, const char *text, const char *kept) {
+    append_safe(out, text, strlen(text), kept);
+}
+
+void text_append_safe_bytes(struct buffer *out, const struct buffer *bytes, const char *kept) {
+    append_safe(out, buffer_text(bytes), bytes->size, kept);
+}
+
+void text_append_safe_end(struct buffer *out, const char *text, size_t most) {
+    struct buffer safe = {0};
+    text_append_safe(&safe, text, "");
+    size_t start = safe.size > most ? safe.size - most : 0;
+    while (start < safe.size && utf8_is_continuation(safe.data[start]))
+        start++;
+    buffer_append_text(out, buffer_text(&safe) + start);
+    buffer_free(&safe);
 }
 
 size_t text_character_size(const char *text) {

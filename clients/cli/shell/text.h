@@ -11,8 +11,16 @@ size_t text_unfinished(const void *text, size_t size);
 // stray bytes become escapes such as \x1b.
 void text_append_safe(struct buffer *out, const char *text, const char *kept);
 
-// The bytes in the first character, and the columns that valid text takes on a terminal.
+// The same for bytes, among which there may be NULs.
+void text_append_safe_bytes(struct buffer *out, const struct buffer *bytes, const char *kept);
+
+// As text_append_safe with nothing kept, but only the whole characters in the last `most` bytes.
+void text_append_safe_end(struct buffer *out, const char *text, size_t most);
+
+// The bytes in the first character; 1 for a stray byte.
 size_t text_character_size(const char *text);
+
+// The columns that the text takes on a terminal.
 size_t text_width(const char *text, size_t size);
 
 // Appends text with C's escapes (\n, \t, \x41, \101...) turned into bytes.

@@ -17,7 +17,7 @@
 #include "lang/lang.h"
 
 enum {
-    MAX_NAME = 150 // bytes, which leaves room for a student's
+    MAX_NAME = 150 // in bytes; the API allows enough more for a student's name in front
 };
 
 json_t *cases_add(struct case_search *search, const char *name, const char *source, json_t *spec) {
@@ -27,11 +27,10 @@ json_t *cases_add(struct case_search *search, const char *name, const char *sour
         return NULL;
     }
     struct buffer safe = {0};
-    text_append_safe(&safe, name, "");
-    const char *end = buffer_text(&safe) + (safe.size > MAX_NAME ? safe.size - MAX_NAME : 0);
+    text_append_safe_end(&safe, name, MAX_NAME);
     json_t *test =
-        json_pack("{s:o, s:o, s:o, s:o}", "name", field_from_text(end), "spec", spec, "source",
-                  field_from_text(source), "path", field_from_text(search->path));
+        json_pack("{s:o, s:o, s:o, s:o}", "name", field_from_text(buffer_text(&safe)), "spec", spec,
+                  "source", field_from_text(source), "path", field_from_text(search->path));
     buffer_free(&safe);
     json_array_append_new(search->cases, test);
     return test;

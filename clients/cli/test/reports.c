@@ -81,15 +81,14 @@ static void append_attribute(struct buffer *out, const char *name, const char *t
 static void append_junit_output(struct buffer *out, const json_t *result) {
     struct buffer bytes = {0};
     value_to_bytes(json_object_get(result, "output"), &bytes);
-    if (bytes.size > 0)
+    struct buffer text = {0};
+    text_append_safe_bytes(&text, &bytes, "\n\t");
+    if (text.size > 0) {
         buffer_append_text(out, "      <system-out>");
-    for (size_t at = 0; at < bytes.size; at += strlen(buffer_text(&bytes) + at) + 1) {
-        append_xml(out, buffer_text(&bytes) + at, false);
-        if (at + strlen(buffer_text(&bytes) + at) < bytes.size)
-            buffer_append_text(out, "\\x00");
-    }
-    if (bytes.size > 0)
+        append_xml(out, buffer_text(&text), false);
         buffer_append_text(out, "</system-out>\n");
+    }
+    buffer_free(&text);
     buffer_free(&bytes);
 }
 

@@ -215,10 +215,9 @@ static int follow(struct run *run) {
 
 static json_t *label_of(const struct arguments *arguments) {
     struct buffer safe = {0};
-    text_append_safe(
-        &safe, field_text_or(arguments->options, "label", arguments_operand(arguments, 0)), "");
-    json_t *label =
-        field_from_text(buffer_text(&safe) + (safe.size > MAX_LABEL ? safe.size - MAX_LABEL : 0));
+    const char *text = field_text_or(arguments->options, "label", arguments_operand(arguments, 0));
+    text_append_safe_end(&safe, text, MAX_LABEL);
+    json_t *label = field_from_text(buffer_text(&safe));
     buffer_free(&safe);
     return label;
 }
