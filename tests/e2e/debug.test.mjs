@@ -236,6 +236,14 @@ test('a script runs as Windows saved it, and stops at its first error', async ()
   assert.match(bad.stderr, /^bad\.gdb:2: scripts can nest at most 16 deep/);
 });
 
+test('tabs part words, and no piece of an overlong line is run', async () => {
+  const overlong = `#${' '.repeat(1 << 16)}echo smuggled`;
+  const input = `b\t9\tif\tamount > 2\nrun\nset\tvar\ttotal = 7\n${overlong}\noutput total`;
+  const { stdout, stderr } = await mote(['debug', 'sum.c'], { ...here, input });
+  assert.match(stdout, /add \(amount=3\).*\n.*\n7\n$/);
+  assert.equal(stderr, 'a command can have at most 65536 bytes\n');
+});
+
 test('a VM that is attached to goes on afterwards, with only its own breakpoints', async () => {
   const vm = await admin.load('cflea', source('spin.asm', PROGRAMS['spin.asm']), {
     name: 'spinner',

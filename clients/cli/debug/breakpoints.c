@@ -2,6 +2,7 @@
 //
 // The daemon cannot change a breakpoint, so `condition` and `ignore` replace it. The user's numbers
 // are therefore our own, and stay, and we keep count of the hits that earlier ones had.
+#include <ctype.h>
 #include <string.h>
 
 #include "cli/debug/debugger.h"
@@ -108,13 +109,14 @@ static bool add(struct debugger *debugger, json_t *request, const char *watched)
 static json_t *take_condition(const char *text, json_t *request) {
     size_t length = strlen(text);
     for (const char *at = text; (at = strstr(at, "if")); at++) {
-        if ((at == text || at[-1] == ' ') && (at[2] == ' ' || at[2] == '(')) {
+        if ((at == text || isblank((unsigned char)at[-1])) &&
+            (isblank((unsigned char)at[2]) || at[2] == '(')) {
             json_object_set_new(request, "condition", field_from_text(text_skip_spaces(at + 2)));
             length = (size_t)(at - text);
             break;
         }
     }
-    while (length > 0 && text[length - 1] == ' ')
+    while (length > 0 && isblank((unsigned char)text[length - 1]))
         length--;
     return value_from_text(text, length);
 }

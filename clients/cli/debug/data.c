@@ -180,8 +180,9 @@ void data_print_result(struct debugger *debugger) {
 }
 
 static bool set(struct debugger *debugger, const struct verb *verb, const char *text) {
-    if (text_starts_with(text, "var ") || text_starts_with(text, "variable "))
-        text = strchr(text, ' ');
+    size_t length = strcspn(text, " \t");
+    if (text_equals(text, length, "var") || text_equals(text, length, "variable"))
+        text += length;
     // Scripts for GDB turn these off, and here there is neither.
     if (strcmp(text, "pagination off") == 0 || strcmp(text, "confirm off") == 0)
         return true;

@@ -85,7 +85,7 @@ static bool is_called(const struct verb *verb, const char *word, size_t length) 
             return true;
         alias += word_length(alias);
     }
-    return strlen(verb->name) == length && strncmp(verb->name, word, length) == 0;
+    return text_equals(word, length, verb->name);
 }
 
 // Takes a name, an alias, or the start of just one name from the front of `*text`.

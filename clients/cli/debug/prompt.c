@@ -223,14 +223,16 @@ static bool read_edited(struct prompt *prompt, struct buffer *out) {
 static bool read_plain(struct prompt *prompt, struct buffer *out) {
     if (isatty(STDIN_FILENO))
         print_error("%s", prompt->text);
-    for (char byte = 0; read_byte(prompt, &byte);) {
-        if (byte == '\n')
-            return true;
-        if (out->size == MAX_LINE)
-            return fail("a command can have at most %d bytes", MAX_LINE);
-        buffer_append(out, &byte, 1);
+    size_t length = 0;
+    char byte = 0;
+    while (read_byte(prompt, &byte) && byte != '\n') {
+        if (++length <= MAX_LINE)
+            buffer_append(out, &byte, 1);
     }
-    return out->size > 0 && failure_is("end");
+    if (byte != '\n' && (length == 0 || !failure_is("end")))
+        return false;
+    // All of the line has been read, so that its end is not taken for another command.
+    return length <= MAX_LINE || fail("a command can have at most %d bytes", MAX_LINE);
 }
 
 bool prompt_read(struct prompt *prompt, const char *text, struct buffer *out) {

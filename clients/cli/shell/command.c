@@ -37,7 +37,7 @@ const struct command_option *command_find_option(const struct command *command, 
     size_t length = strcspn(name, "=");
     const struct command_option *option = NULL;
     for (size_t i = 0; (option = command_option_at(command, i)); i++) {
-        if (strlen(option->name) == length && strncmp(option->name, name, length) == 0) {
+        if (text_equals(name, length, option->name)) {
             *value = name[length] ? name + length + 1 : NULL;
             return option;
         }

@@ -138,6 +138,10 @@ void text_append_escaped(struct buffer *out, uint8_t byte, char quote) {
         buffer_printf(out, "%s%c", byte == '\\' || byte == (uint8_t)quote ? "\\" : "", byte);
 }
 
+bool text_equals(const char *text, size_t length, const char *word) {
+    return strlen(word) == length && strncmp(text, word, length) == 0;
+}
+
 bool text_starts_with(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }

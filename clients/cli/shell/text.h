@@ -29,6 +29,9 @@ void text_append_unescaped(struct buffer *out, const char *text);
 // Appends a byte as it is written between these quotes in C.
 void text_append_escaped(struct buffer *out, uint8_t byte, char quote);
 
+// Whether the first `length` bytes of `text` are all of `word`.
+bool text_equals(const char *text, size_t length, const char *word);
+
 bool text_starts_with(const char *text, const char *prefix);
 const char *text_skip_spaces(const char *text);
 
