@@ -13,7 +13,7 @@ import { PROGRAMS, folderWith, on, output, refused, startMote } from './support/
 const daemon = await startDaemon();
 const admin = await daemon.connect();
 after(() => daemon.stop());
-const cwd = folderWith({ ...PROGRAMS, 'bad.c': 'int main(void) { return absent; }\n', in: 'é!' });
+const cwd = folderWith({ ...PROGRAMS, 'bad.c': 'int main(void) { return absent; }\n', in: Buffer.from('c3a921c3', 'hex') });
 const SUM = { path: join(cwd, 'sum.c') };
 const THREAD = { threadId: 1 };
 
@@ -200,7 +200,8 @@ test('input comes from a file or from the console', async (t) => {
   await fromFile.stops('configurationDone', 'entry', 1);
   for (let i = 0; i < 6; i++) await fromFile.stops('next', 'step');
   await fromFile.exits('continue');
-  assert.equal(fromFile.printed.stdout, 'é!');
+  // The steps went through the middle of the first character, and the last is never finished.
+  assert.equal(fromFile.printed.stdout, 'é!\ufffd');
 
   const typed = new Editor(t);
   await typed.open({ program: 'key.asm', isa: 'cflea' });

@@ -47,6 +47,13 @@ static bool pass_output(void *context, const uint8_t *data, size_t size) {
     return true;
 }
 
+void adapter_flush_output(struct adapter *adapter) {
+    struct buffer *text = &adapter->unfinished;
+    if (text->size > 0)
+        tell_output(adapter, "stdout", buffer_text(text), text->size);
+    buffer_truncate(text, 0);
+}
+
 static void pass_log(void *context, const char *message) {
     adapter_say(context, "console", "%s\n", message);
 }

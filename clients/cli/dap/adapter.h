@@ -58,6 +58,9 @@ void adapter_tell(struct adapter *adapter, const char *event, json_t *body);
 void adapter_say(struct adapter *adapter, const char *category, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+// Sends the output that was held back as the start of a character, once no more can follow.
+void adapter_flush_output(struct adapter *adapter);
+
 // session.c
 
 // Fetches the program anew.

@@ -60,6 +60,8 @@ static void report_exit(struct adapter *adapter) {
 static void report_stop(struct adapter *adapter) {
     struct guest *guest = &adapter->guest;
     guest_settle(guest);
+    if (!guest_is(guest, "paused"))
+        adapter_flush_output(adapter);
     json_array_clear(adapter->references);
     if (guest_is(guest, "lost")) {
         adapter_say(adapter, "important", "The board was lost: %s\n",
