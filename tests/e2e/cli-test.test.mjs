@@ -271,6 +271,12 @@ test("a teacher runs a suite on every student's program, and gets safe marks", a
     '"ann",2,2,"passed","passed",""',
     '"bob",1,2,"failed","passed","the output differs at line 1"',
   ]);
+  const some = await mote([...args, 'sum', '--only', 'ann: counts', '--only', 'bob'], options);
+  assert.deepEqual(some.stdout.trimEnd().split('\r\n'), [
+    '\ufeffstudent,passed,cases,"counts","prints",first problem',
+    '"ann",1,1,"passed","",""',
+    '"bob",1,2,"passed","failed","the output differs at line 1"',
+  ]);
   await refused([...args, 'smu'], /nobody .* has saved a program as 'smu'/, options);
   await refused([...args, 'sum'], /teacher/, { ...options, env: on(daemon, bob.token) });
 });

@@ -1,12 +1,20 @@
 // The cases of a test run. Each is a JSON object:
 //
-//   name      for people
-//   spec      its JobSpec, which may still lack `isa` and `files`
-//   source    the file that it came from, and `lines` there: of each member, and of "" for all of
-//   it path      the operand that led to it student   whose program it runs, and then `exercise`,
-//   its name without theirs machine_is_theirs  true if it has the machine of that program job its
-//   Job, once it is submitted or known not to need that link      to the debugger, if it failed and
-//   that can be opened advice    on how to debug it, if it failed
+// - `name`: what people see.
+// - `spec`: its JobSpec, which may still lack `isa` and `files`.
+// - `path`: the operand that led to it.
+// - `source`: the file that it came from.
+// - `lines`: in a suite, the line of each member of `spec`, and under "" that of the whole case.
+// - `job`: its Job, once it is submitted or has been settled without the daemon.
+// - `advice`: after a failure, how to debug it.
+// - `link`: after a failure, the address of the web debugger there, if that can be opened.
+//
+// With --room it also has:
+//
+// - `student`: whose program it runs.
+// - `exercise`: its name without the student's.
+// - `exercise_id`: a string that tells exercises apart, as their names may not.
+// - `machine_is_theirs`: true if the student's program decides the machine.
 #ifndef MOTE_CLI_TEST_CASES_H
 #define MOTE_CLI_TEST_CASES_H
 

@@ -184,29 +184,46 @@ static void append_cell(struct buffer *out, const char *text, const char *end) {
     buffer_free(&safe);
 }
 
-static void append_marks(struct buffer *out, json_t *cases) {
-    const char *first = field_text(json_array_get(cases, 0), "student");
-    size_t width = 0;
-    buffer_append_text(out, "student,passed,cases,");
-    for (; member_is(json_array_get(cases, width), "student", first); width++)
-        append_cell(out, field_text(json_array_get(cases, width), "exercise"), ",");
-    buffer_append_text(out, "first problem\r\n");
-
-    for (size_t start = 0; start < json_array_size(cases); start += width) {
-        struct buffer marks = {0};
-        const char *problem = "";
-        size_t passed = 0;
-        for (size_t i = start; i < start + width; i++) {
-            const json_t *test = json_array_get(cases, i);
-            passed += case_is(test, "passed");
-            problem = *problem ? problem : field_text(job_of(test), "message");
-            append_cell(&marks, case_status(test), ",");
-        }
-        append_cell(out, field_text(json_array_get(cases, start), "student"), ",");
-        buffer_printf(out, "%zu,%zu,%s", passed, width, buffer_text(&marks));
-        append_cell(out, problem, "\r\n");
-        buffer_free(&marks);
+// `own` has the student's cases by `exercise_id`. One that --only left out gets an empty cell.
+static void append_student(struct buffer *out, const char *student, const json_t *own,
+                           json_t *exercises) {
+    struct buffer marks = {0};
+    const char *problem = "";
+    size_t passed = 0;
+    const char *id = NULL;
+    json_t *title = NULL;
+    json_object_foreach (exercises, id, title) {
+        const json_t *test = json_object_get(own, id);
+        passed += case_is(test, "passed");
+        problem = *problem ? problem : field_text(job_of(test), "message");
+        append_cell(&marks, case_status(test), ",");
     }
+    append_cell(out, student, ",");
+    buffer_printf(out, "%zu,%zu,%s", passed, json_object_size(own), buffer_text(&marks));
+    append_cell(out, problem, "\r\n");
+    buffer_free(&marks);
+}
+
+static void append_marks(struct buffer *out, json_t *cases) {
+    json_auto_t *exercises = json_object();
+    json_auto_t *students = json_object();
+    FOR_EACH (test, cases) {
+        const char *id = field_text(test, "exercise_id");
+        const char *student = field_text(test, "student");
+        field_copy(exercises, id, test, "exercise");
+        if (!field_has(students, student))
+            json_object_set_new(students, student, json_object());
+        json_object_set(json_object_get(students, student), id, test);
+    }
+
+    const char *key = NULL;
+    json_t *value = NULL;
+    buffer_append_text(out, "student,passed,cases,");
+    json_object_foreach (exercises, key, value)
+        append_cell(out, json_string_value(value), ",");
+    buffer_append_text(out, "first problem\r\n");
+    json_object_foreach (students, key, value)
+        append_student(out, key, value, exercises);
 }
 
 void report_csv(struct buffer *out, json_t *cases) {

@@ -16,13 +16,14 @@ static json_t *join_files(json_t *saved, json_t *harness) {
 }
 
 // `saved` is NULL if there is no such program.
-static json_t *adapt(json_t *exercise, const char *student, const json_t *saved) {
+static json_t *adapt(json_t *exercise, size_t number, const char *student, const json_t *saved) {
     json_t *test = json_copy(exercise);
     json_t *spec = json_copy(json_object_get(exercise, "spec"));
     json_object_update_new(test,
                            json_pack("{s:s++, s:s, s:O, s:o}", "name", student, ": ",
                                      field_text(exercise, "name"), "student", student, "exercise",
                                      json_object_get(exercise, "name"), "spec", spec));
+    json_object_set_new(test, "exercise_id", json_sprintf("%zu", number));
     if (!saved) {
         case_settle(test, "failed");
         return test;
@@ -57,7 +58,8 @@ json_t *students_multiply(struct connection *connection, const char *room, const
             fail("no program is saved as '%s'", program);
         saved_count += saved != NULL;
         FOR_EACH (exercise, cases)
-            json_array_append_new(all, adapt(exercise, field_text(student, "name"), saved));
+            json_array_append_new(
+                all, adapt(exercise, exercise_index, field_text(student, "name"), saved));
     }
     if (saved_count > 0)
         return json_incref(all);
