@@ -97,6 +97,8 @@ test("a server's text cannot command the terminal, and its nonsense is refused",
   assert.match(await output(['vms', '-s', url, '--json']), /^[ -~]+\n$/);
   const babbler = await startImpostor(t, () => 'hello');
   await refused(['vms', '-s', babbler.url], /not JSON/);
+  const mute = await startImpostor(t, answering(undefined));
+  await refused(['vms', '-s', mute.url], /neither a result nor an error/);
   await refused(['vms', '-s', 'http://a b/#token=secret'], /^mote: 'http:\/\/a b\/' is not/);
 });
 

@@ -106,8 +106,7 @@ static json_t *call(struct guest *guest, const char *method, const char *format,
     json_auto_t *given = json_vpack_ex(NULL, 0, format, arguments);
     json_t *parameters = json_copy(given);
     field_copy(parameters, "vm", guest->vm, "vm");
-    json_t *result = connection_finish(guest->connection,
-                                       connection_send(guest->connection, method, parameters));
+    json_t *result = connection_call(guest->connection, method, "o", parameters);
     if (field_has(result, "registers"))
         keep_state(guest, result);
     if (guest->showing_progress)

@@ -23,7 +23,7 @@ struct connection {
     struct websocket *websocket;
     int64_t heartbeat_ms; // when the next is due
     json_int_t last_id;
-    json_t *answers; // those not yet taken
+    json_t *answer; // to the call with that id, once it has come
     connection_listener *listener;
     void *context;
 };
@@ -55,7 +55,6 @@ static struct connection *create(void) {
         fail("out of memory");
         return NULL;
     }
-    connection->answers = json_array();
     connection->heartbeat_ms = signals_now_ms() + HEARTBEAT_MS;
     return connection;
 }
@@ -125,7 +124,7 @@ void connection_close(struct connection *connection) {
         return;
     websocket_close(connection->websocket);
     private_daemon_stop(&connection->daemon);
-    json_decref(connection->answers);
+    json_decref(connection->answer);
     free(connection);
 }
 
@@ -150,10 +149,13 @@ static void handle(struct connection *connection, json_t *message) {
                                  json_object_get(message, "params"));
         return;
     }
-    // A request that the daemon could not even read is answered without its id.
-    if (!json_is_integer(json_object_get(message, "id")))
-        json_object_set_new(message, "id", json_integer(connection->last_id));
-    json_array_append(connection->answers, message);
+    // A call that was interrupted may still be answered, and nobody waits for that. A request that
+    // the daemon could not even read is answered without its id.
+    const json_t *id = json_object_get(message, "id");
+    if (!json_is_integer(id) || json_integer_value(id) == connection->last_id) {
+        json_decref(connection->answer);
+        connection->answer = json_incref(message);
+    }
 }
 
 // The daemon drops a silent connection, and its pings may be stuck behind output that we are slow
@@ -207,44 +209,18 @@ enum connection_event connection_wait(struct connection *connection, int descrip
                                                                          : CONNECTION_WOKEN;
 }
 
-json_int_t connection_send(struct connection *connection, const char *method, json_t *parameters) {
-    json_int_t id = ++connection->last_id;
-    if (parameters)
-        websocket_send(connection->websocket,
-                       json_pack("{s:s, s:I, s:s, s:o}", "jsonrpc", "2.0", "id", id, "method",
-                                 method, "params", parameters));
-    else
-        json_array_append_new(connection->answers,
-                              json_pack("{s:I, s:{s:s}}", "id", id, "error", "message",
-                                        "a name or an expression is not valid UTF-8"));
-    return id;
-}
-
-// Gives the count of answers if there is none with this id.
-static size_t find_answer(const struct connection *connection, json_int_t id) {
-    size_t index = 0;
-    while (index < json_array_size(connection->answers) &&
-           field_number(json_array_get(connection->answers, index), "id") != id)
-        index++;
-    return index;
-}
-
-bool connection_answered(const struct connection *connection, json_int_t id) {
-    return find_answer(connection, id) < json_array_size(connection->answers);
-}
-
-json_t *connection_finish(struct connection *connection, json_int_t id) {
-    while (!connection_answered(connection, id)) {
+static json_t *await_answer(struct connection *connection) {
+    while (!connection->answer) {
         if (connection_wait(connection, -1, -1) == CONNECTION_FAILED)
             return NULL;
     }
-    size_t index = find_answer(connection, id);
-    const json_t *answer = json_array_get(connection->answers, index);
-    json_t *result = json_incref(json_object_get(answer, "result"));
-    if (!result)
-        fail_with(json_incref(json_object_get(answer, "error")));
-    json_array_remove(connection->answers, index);
-    return result;
+    json_t *result = json_object_get(connection->answer, "result");
+    json_t *error = json_object_get(connection->answer, "error");
+    if (error)
+        fail_with(json_incref(error));
+    else if (!result)
+        fail("the server answered with neither a result nor an error");
+    return error ? NULL : json_incref(result);
 }
 
 json_t *connection_call(struct connection *connection, const char *method, const char *format,
@@ -253,5 +229,14 @@ json_t *connection_call(struct connection *connection, const char *method, const
     va_start(arguments, format);
     json_t *parameters = json_vpack_ex(NULL, 0, format, arguments);
     va_end(arguments);
-    return connection_finish(connection, connection_send(connection, method, parameters));
+    if (!parameters) {
+        fail("a name or an expression is not valid UTF-8");
+        return NULL;
+    }
+    json_decref(connection->answer);
+    connection->answer = NULL;
+    websocket_send(connection->websocket,
+                   json_pack("{s:s, s:I, s:s, s:o}", "jsonrpc", "2.0", "id", ++connection->last_id,
+                             "method", method, "params", parameters));
+    return await_answer(connection);
 }

@@ -33,14 +33,7 @@ bool connection_is_private(const struct connection *connection);
 // the result, or NULL with the daemon's error as the failure.
 json_t *connection_call(struct connection *connection, const char *method, const char *format, ...);
 
-// The same in parts, so that several calls can be under way. `connection_send` takes the reference
-// to `parameters` and gives the call's id; NULL parameters make a call that fails.
-// `connection_finish` waits for the answer, if `connection_answered` is not yet true.
-json_int_t connection_send(struct connection *connection, const char *method, json_t *parameters);
-bool connection_answered(const struct connection *connection, json_int_t id);
-json_t *connection_finish(struct connection *connection, json_int_t id);
-
-// Replaces the listener. It may send, but not call or wait. `parameters` is borrowed.
+// Replaces the listener. It must not call or wait. `parameters` is borrowed.
 typedef void connection_listener(void *context, const char *method, json_t *parameters);
 void connection_listen(struct connection *connection, connection_listener *listener, void *context);
 
@@ -50,7 +43,8 @@ enum connection_event {
     CONNECTION_READABLE, // the descriptor is ready to read
 };
 
-// Waits for at most `timeout_ms`. Either that or `descriptor` may be -1 for none.
+// Handles one message, or waits for one or for `descriptor`, for at most `timeout_ms`. Each of the
+// two may be -1 for none.
 enum connection_event connection_wait(struct connection *connection, int descriptor,
                                       int timeout_ms);
 
