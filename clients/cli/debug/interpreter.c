@@ -1,6 +1,5 @@
-// Finding a line's verb, running scripts, help and completion.
+// Finding a line's verb, running scripts, and help.
 #include <ctype.h>
-#include <glob.h>
 #include <string.h>
 
 #include "cli/debug/prompt.h"
@@ -59,8 +58,7 @@ static const struct {
     {"The debugger", own_verbs},
 };
 
-// Verb number `index` among those of `parent`, or among all if that is NULL.
-static const struct verb *verb_at(const struct verb *parent, size_t index) {
+const struct verb *interpreter_verb_at(const struct verb *parent, size_t index) {
     size_t count = parent ? 1 : sizeof sections / sizeof *sections;
     for (size_t i = 0; i < count; i++) {
         const struct verb *verb = parent ? parent->subverbs : sections[i].verbs;
@@ -88,14 +86,13 @@ static bool is_called(const struct verb *verb, const char *word, size_t length) 
     return text_equals(word, length, verb->name);
 }
 
-// Takes a name, an alias, or the start of just one name from the front of `*text`.
-static const struct verb *take_verb(const struct verb *parent, const char **text) {
+const struct verb *interpreter_take_verb(const struct verb *parent, const char **text) {
     const char *word = *text;
     size_t length = word_length(word);
     json_auto_t *candidates = json_array();
     const struct verb *found = NULL;
     const struct verb *verb = NULL;
-    for (size_t i = 0; length > 0 && (verb = verb_at(parent, i)); i++) {
+    for (size_t i = 0; length > 0 && (verb = interpreter_verb_at(parent, i)); i++) {
         if (is_called(verb, word, length))
             break;
         if (strncmp(verb->name, word, length) == 0) {
@@ -119,8 +116,8 @@ static const struct verb *take_verb(const struct verb *parent, const char **text
 }
 
 static const struct verb *take_command(const char **text) {
-    const struct verb *verb = take_verb(NULL, text);
-    return verb && verb->subverbs && **text ? take_verb(verb, text) : verb;
+    const struct verb *verb = interpreter_take_verb(NULL, text);
+    return verb && verb->subverbs && **text ? interpreter_take_verb(verb, text) : verb;
 }
 
 static void add_help(struct table *table, const struct verb *parent, const struct verb *verb) {
@@ -137,7 +134,7 @@ static bool help(struct debugger *debugger, const struct verb *verb, const char 
     (void)debugger;
     struct table table = {0};
     if (*text) {
-        verb = take_verb(NULL, &text);
+        verb = interpreter_take_verb(NULL, &text);
         if (verb)
             add_help(&table, NULL, verb);
         table_print(&table);
@@ -236,73 +233,6 @@ bool interpreter_run_script(struct debugger *debugger, const char *path) {
     debugger->script_depth--;
     buffer_free(&text);
     return done;
-}
-
-// `words` is an object, so that each word comes once. One that needs escaping is not offered.
-static void offer(json_t *words, const char *typed, const char *word) {
-    struct buffer safe = {0};
-    text_append_safe(&safe, word, "");
-    if (text_starts_with(word, typed) && safe.size == strlen(word))
-        json_object_set_new(words, word, json_true());
-    buffer_free(&safe);
-}
-
-static void offer_names(json_t *words, const char *typed, json_t *things) {
-    FOR_EACH (thing, things)
-        offer(words, typed, field_text(thing, "name"));
-}
-
-static void offer_paths(json_t *words, const char *typed) {
-    struct buffer pattern = {0};
-    buffer_printf(&pattern, "%s*", typed);
-    glob_t found = {0};
-    if (glob(buffer_text(&pattern), GLOB_MARK, NULL, &found) == 0) {
-        for (size_t i = 0; i < found.gl_pathc; i++)
-            offer(words, typed, found.gl_pathv[i]);
-    }
-    globfree(&found);
-    buffer_free(&pattern);
-}
-
-static void offer_program(struct debugger *debugger, json_t *words, const char *typed) {
-    offer_names(words, typed, json_object_get(debugger_program(debugger), "symbols"));
-    FOR_EACH (file, json_object_get(debugger_program(debugger), "sources")) {
-        if (!field_flag(file, "library"))
-            offer(words, typed, path_name(field_text(file, "name")));
-    }
-    for (const char *const *scope = (const char *[]){"locals", "globals", "io", NULL}; *scope;
-         scope++) {
-        json_auto_t *list = guest_call(&debugger->guest, "vars.list", "{s:s, s:I}", "scope", *scope,
-                                       "frame", debugger->frame);
-        offer_names(words, typed, json_object_get(list, "variables"));
-    }
-    const char *name = NULL;
-    json_t *value = NULL;
-    json_object_foreach (json_object_get(debugger->guest.state, "registers"), name, value)
-        offer(words, typed, name);
-}
-
-json_t *interpreter_complete(struct debugger *debugger, const char *line, size_t start) {
-    const char *typed = line + start;
-    const char *rest = text_skip_spaces(line);
-    const struct verb *verb = rest < typed ? take_verb(NULL, &rest) : NULL;
-    if (verb && verb->subverbs && rest < typed)
-        verb = take_verb(verb, &rest);
-
-    json_auto_t *words = json_object();
-    if (!verb || verb->subverbs || verb->run == help) {
-        const struct verb *choice = NULL;
-        for (size_t i = 0; (choice = verb_at(verb && verb->subverbs ? verb : NULL, i)); i++)
-            offer(words, typed, choice->name);
-    } else if (strcmp(verb->operands, "FILE") == 0) {
-        offer_paths(words, typed);
-    } else {
-        offer_program(debugger, words, typed);
-    }
-    json_t *list = json_array();
-    for (void *at = json_object_iter(words); at; at = json_object_iter_next(words, at))
-        json_array_append_new(list, json_string(json_object_iter_key(at)));
-    return list;
 }
 
 bool debugger_read_number(const char *text, json_int_t least, json_int_t fallback,

@@ -128,8 +128,7 @@ static unsigned char complete(EditLine *editor, int key) {
     while (start > 0 && !strchr(" \t()[]*&+,=<>!|$", text.data[start - 1]))
         start--;
     size_t typed = text.size - start;
-    json_auto_t *words =
-        interpreter_complete(prompt_of(editor)->debugger, buffer_text(&text), start);
+    json_auto_t *words = completion_list(prompt_of(editor)->debugger, buffer_text(&text), start);
     buffer_truncate(&text, 0);
 
     unsigned char outcome = CC_ERROR;
@@ -158,7 +157,6 @@ static void set_up_editor(struct prompt *prompt) {
     EditLine *editor = prompt->editor;
     el_set(editor, EL_CLIENTDATA, prompt);
     el_set(editor, EL_EDITOR, "emacs");
-
     el_set(editor, EL_PROMPT, prompt_text);
     el_set(editor, EL_HIST, history, prompt->history);
     el_set(editor, EL_GETCFN, read_character);
