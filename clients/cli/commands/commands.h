@@ -29,14 +29,11 @@ const struct command *commands_find(const char *first, const char *second);
 // The second word of the command's name if its first is `first`, or else NULL.
 const char *commands_second_word(const struct command *command, const char *first);
 
-// Fails with a likely spelling.
+// Records that `word` is no command, with a likely spelling, and gives false.
 bool commands_refuse(const char *word);
 
 void help_print_overview(void);
 void help_print_command(const struct command *command);
 void help_print_manual(void);
-
-// Prints what could follow `words`, of which the last is unfinished.
-void help_print_completions(json_t *words);
 
 #endif

@@ -85,7 +85,8 @@ static const char *word_at(const json_t *words, size_t index) {
     return word ? word : "";
 }
 
-void help_print_completions(json_t *words) {
+// Prints what could follow `words`, of which the last is unfinished.
+static void print_completions(json_t *words) {
     size_t last = json_array_size(words) - 1;
     const char *typed = word_at(words, last);
     const struct command *command = commands_find(word_at(words, 0), word_at(words, 1));
@@ -109,7 +110,7 @@ static int help(const struct arguments *arguments) {
     if (field_flag(arguments->options, "man")) {
         help_print_manual();
     } else if (field_flag(arguments->options, "complete")) {
-        help_print_completions(arguments->operands);
+        print_completions(arguments->operands);
     } else if (!first) {
         help_print_overview();
     } else {

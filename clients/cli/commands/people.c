@@ -160,8 +160,12 @@ const struct command people_commands[] = {
         .operands = "",
         .summary = "List the users whom you manage",
         .run = request_run,
-        .context = &(
-            const struct request){.method = "user.list", .list = "users", .columns = user_columns},
+        .context =
+            &(const struct request){
+                .method = "user.list",
+                .list = "users",
+                .columns = user_columns,
+            },
         .options = {command_json_options, connection_options},
     },
     {
@@ -171,8 +175,12 @@ const struct command people_commands[] = {
         .most = 1,
         .summary = "Add a user, and show the link that logs them in",
         .run = request_run,
-        .context = &(
-            const struct request){.method = "user.create", .operands = {"name"}, .show = show_link},
+        .context =
+            &(const struct request){
+                .method = "user.create",
+                .operands = {"name"},
+                .show = show_link,
+            },
         .options = {new_user_options, command_json_options, connection_options},
     },
     {
@@ -237,8 +245,12 @@ const struct command people_commands[] = {
         .operands = "",
         .summary = "List your rooms",
         .run = request_run,
-        .context = &(
-            const struct request){.method = "room.list", .list = "rooms", .columns = room_columns},
+        .context =
+            &(const struct request){
+                .method = "room.list",
+                .list = "rooms",
+                .columns = room_columns,
+            },
         .options = {command_json_options, connection_options},
     },
     {

@@ -25,7 +25,8 @@ static bool is_shared(const struct command_option *options) {
            options == connection_private_options || options == request_consent_options;
 }
 
-// `--tag` becomes `tags`, and `--expires` becomes `expires_seconds`.
+// A command's own options are its first group. `--tag` becomes `tags`, and `--expires` becomes
+// `expires_seconds`.
 static void add_options(json_t *parameters, const struct arguments *arguments) {
     const struct command_option *option = arguments->command->options[0];
     for (bool own = !is_shared(option); own && option->name; option++) {
@@ -36,7 +37,7 @@ static void add_options(json_t *parameters, const struct arguments *arguments) {
                  : option->kind == OPTION_DURATION ? "_seconds"
                                                    : "");
         if (value && option->kind == OPTION_DURATION)
-            member_set_integer(parameters, name, (json_integer_value(value) + 999) / 1000);
+            member_set_integer(parameters, name, arguments_seconds(json_integer_value(value)));
         else if (value)
             json_object_set(parameters, name, value);
     }
@@ -126,6 +127,11 @@ static bool may_run(const struct arguments *arguments) {
     if (request->loses && !field_flag(arguments->options, "yes"))
         return fail("this removes %s for good; add --yes to go ahead", request->loses);
     return request->private_too || request_needs_server(arguments);
+}
+
+void request_show_vm(const struct connection *connection, const json_t *vm) {
+    (void)connection;
+    print("%s\n", field_text(vm, "vm"));
 }
 
 int request_run(const struct arguments *arguments) {

@@ -43,6 +43,9 @@ extern const struct command_option request_consent_options[];
 // A command's `run`.
 int request_run(const struct arguments *arguments);
 
+// A `show` that prints the id of the VM in the result.
+void request_show_vm(const struct connection *connection, const json_t *vm);
+
 // Fails unless a server is named.
 bool request_needs_server(const struct arguments *arguments);
 

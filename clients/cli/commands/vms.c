@@ -49,11 +49,6 @@ static int start(const struct arguments *arguments) {
     return status;
 }
 
-static void show_id(const struct connection *connection, const json_t *vm) {
-    (void)connection;
-    print("%s\n", field_text(vm, "vm"));
-}
-
 static void show_output(const struct connection *connection, const json_t *output) {
     (void)connection;
     struct buffer bytes = {0};
@@ -139,8 +134,12 @@ const struct command vm_commands[] = {
         .most = 2,
         .summary = "Make a paused copy, and show its id",
         .run = request_run,
-        .context = &(
-            const struct request){.method = "vm.fork", .operands = {"vm", "name"}, .show = show_id},
+        .context =
+            &(const struct request){
+                .method = "vm.fork",
+                .operands = {"vm", "name"},
+                .show = request_show_vm,
+            },
         .options = {command_json_options, connection_options},
     },
     {
@@ -203,8 +202,12 @@ const struct command vm_commands[] = {
         .most = 2,
         .summary = "Write a snapshot to a file",
         .run = request_run,
-        .context = &(
-            const struct request){.method = "snapshot.export", .operands = {"name"}, .saves = true},
+        .context =
+            &(const struct request){
+                .method = "snapshot.export",
+                .operands = {"name"},
+                .saves = true,
+            },
         .options = {command_json_options, connection_options},
     },
     {

@@ -20,16 +20,16 @@ struct adapter {
     json_int_t line_shift; // 1 if the editor counts lines from 0
     json_int_t first_column;
 
-    json_t *later;            // events that must follow the response that is being made
-    struct buffer unfinished; // the start of a UTF-8 character in the guest's output
-    bool configured;
-    bool moving;   // as far as the editor knows
-    bool entering; // the next stop is the entry
-    bool ended;
-    bool said_waiting;
-    bool attached;
-    bool attached_running;
-    json_int_t reported_steps;
+    json_t *later;             // events that must follow the response that is being made
+    struct buffer unfinished;  // the start of a UTF-8 character in the guest's output
+    bool configured;           // the editor has sent configurationDone
+    bool moving;               // as far as the editor knows
+    bool entering;             // the next stop is the entry
+    bool ended;                // the editor has been sent `terminated`
+    bool said_waiting;         // the user has been told how to give input
+    bool attached;             // the VM was there before, and stays
+    bool attached_running;     // and it was running then
+    json_int_t reported_steps; // at the last stop that the editor was told of
 
     json_t *breakpoints; // for each source or kind, an array of {request, result}
     json_t *references;  // {frame, scope} or {frame, expression}; numbered from 1 until it moves
@@ -55,6 +55,8 @@ extern const struct handler memory_handlers[];
 
 // Sends an event, after the response if one is being made. Takes the reference to `body`.
 void adapter_tell(struct adapter *adapter, const char *event, json_t *body);
+
+// Sends text as an `output` event of this category.
 void adapter_say(struct adapter *adapter, const char *category, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
@@ -76,6 +78,8 @@ bool motion_begin(struct adapter *adapter);
 
 // Tells the editor if the guest has started, stopped or ended since it last heard.
 void motion_report(struct adapter *adapter);
+
+// Sends `terminated`, once.
 void motion_terminate(struct adapter *adapter);
 
 // sources.c

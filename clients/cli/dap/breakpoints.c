@@ -78,10 +78,10 @@ static bool add_conditions(json_t *request, const json_t *wanted) {
     const char *text = text_skip_spaces(field_text(wanted, "hitCondition"));
     if (!*text)
         return true;
-    bool inclusive = text_starts_with(text, ">=");
-    bool exclusive = !inclusive && *text == '>';
+    size_t sign_length = text_starts_with(text, ">=") ? strlen(">=") : *text == '>';
+    bool exclusive = sign_length == 1;
     long long count = 0;
-    if (!text_to_number(text_skip_spaces(text + 2 * inclusive + exclusive), &count) || count < 0 ||
+    if (!text_to_number(text_skip_spaces(text + sign_length), &count) || count < 0 ||
         count == INT64_MAX)
         return fail("a hit count is N, >=N or >N, and stops from that hit on");
     member_set_integer(request, "hit_count", count + exclusive);

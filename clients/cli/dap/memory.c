@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "cli/dap/adapter.h"
+#include "cli/guest/reports.h"
 #include "cli/shell/failure.h"
 #include "cli/shell/fields.h"
 #include "cli/shell/text.h"
@@ -17,15 +18,15 @@ json_t *memory_reference(const struct adapter *adapter, const char *space, json_
     return json_sprintf("%s:0x%04llx", space, address);
 }
 
-static bool is_modest(json_int_t number) {
+static bool fits_32_bits(json_int_t number) {
     return number >= INT32_MIN && number <= INT32_MAX;
 }
 
 json_t *memory_place(const struct adapter *adapter, const char *reference, json_int_t offset) {
     const char *colon = strchr(reference, ':');
     long long address = 0;
-    if (!text_to_number(colon ? colon + 1 : reference, &address) || !is_modest(address) ||
-        !is_modest(offset)) {
+    if (!text_to_number(colon ? colon + 1 : reference, &address) || !fits_32_bits(address) ||
+        !fits_32_bits(offset)) {
         fail("'%s' is not a memory reference", reference);
         return NULL;
     }
@@ -89,18 +90,14 @@ static json_t *describe(const struct adapter *adapter, const json_t *instruction
     if (!instruction)
         return json_pack("{s:s, s:s, s:s}", "address", "-1", "instruction", "", "presentationHint",
                          "invalid");
-    struct buffer bytes = {0};
     struct buffer digits = {0};
-    value_to_bytes(json_object_get(instruction, "data"), &bytes);
-    for (size_t i = 0; i < bytes.size; i++)
-        buffer_printf(&digits, "%s%02x", i > 0 ? " " : "", bytes.data[i]);
+    report_append_code(&digits, instruction);
     json_t *entry = json_pack("{s:o, s:s, s:s}", "address",
                               memory_reference(adapter, NULL, field_number(instruction, "address")),
                               "instruction", field_text(instruction, "text"), "instructionBytes",
                               buffer_text(&digits));
     field_copy(entry, "symbol", instruction, "label");
     sources_locate(adapter, entry, "location", instruction);
-    buffer_free(&bytes);
     buffer_free(&digits);
     return entry;
 }

@@ -7,7 +7,6 @@
 #include "cli/guest/input.h"
 #include "cli/shell/failure.h"
 #include "cli/shell/fields.h"
-#include "cli/shell/text.h"
 
 enum {
     MAX_CHILDREN = 1024, // that the daemon gives in one call
@@ -202,15 +201,8 @@ static bool assign(struct adapter *adapter, const struct handler *handler, json_
 
 static bool give_input(struct adapter *adapter, const char *text, json_t *body) {
     bool end = strcmp(text, "^D") == 0;
-    struct buffer bytes = {0};
-    if (!end) {
-        text_append_unescaped(&bytes, text);
-        buffer_append_text(&bytes, "\n");
-    }
-    bool sent = input_send(&adapter->guest, buffer_text(&bytes), bytes.size, end);
-    buffer_free(&bytes);
     json_object_update_new(body, json_pack("{s:s, s:i}", "result", "", "variablesReference", 0));
-    return sent;
+    return input_send_typed(&adapter->guest, end ? "" : text, end);
 }
 
 // Only the console may change anything: a hover or a watch must not.

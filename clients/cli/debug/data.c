@@ -262,7 +262,7 @@ const struct verb data_verbs[] = {
     {"output", "", "[/F] EXPR", "show a value, and do not keep it as $N", print_value, "bare"},
     {"printf", "", "\"FORMAT\", EXPR...", "show values as C's printf does", format_print},
     {"x", "", "[/NFU] [SPACE:]ADDRESS", "show memory; F is also s or i, U is b, h or w", examine,
-     NULL, true},
+     .repeats = true},
     {"set", "", "[var] TARGET = EXPR", "change a variable, a register or memory", set},
     {"whatis", "", "EXPR", "show a value's type", print_type},
     {"ptype", "pt", "EXPR", "show a value's type, with its members", print_type, "members"},

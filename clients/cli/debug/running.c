@@ -177,7 +177,7 @@ static bool seek(struct debugger *debugger, const struct verb *verb, const char 
     return move(debugger, "vm.seek", json_pack("{s:I}", "step", target));
 }
 
-// GDB needs telling to record, and has `goto` under this verb.
+// For GDB's scripts, which must say `record` before they go back, and which say `record goto`.
 static bool record(struct debugger *debugger, const struct verb *verb, const char *text) {
     if (text_starts_with(text, "goto"))
         return seek(debugger, verb, text_skip_spaces(text + strlen("goto")));
@@ -187,14 +187,7 @@ static bool record(struct debugger *debugger, const struct verb *verb, const cha
 }
 
 static bool give_input(struct debugger *debugger, const struct verb *verb, const char *text) {
-    bool end = strcmp(verb->name, "eof") == 0;
-    struct buffer bytes = {0};
-    text_append_unescaped(&bytes, text);
-    if (!end)
-        buffer_append_text(&bytes, "\n");
-    bool sent = input_send(&debugger->guest, buffer_text(&bytes), bytes.size, end);
-    buffer_free(&bytes);
-    return sent;
+    return input_send_typed(&debugger->guest, text, strcmp(verb->name, "eof") == 0);
 }
 
 static bool interrupt(struct debugger *debugger, const struct verb *verb, const char *text) {
@@ -206,6 +199,7 @@ static bool interrupt(struct debugger *debugger, const struct verb *verb, const 
     return true;
 }
 
+// The columns after `run` are `variant`, `repeats` and `reverse`.
 const struct verb running_verbs[] = {
     {"run", "r", "[< FILE]", "run from the start, with any changes to the files", run},
     {"start", "", "[< FILE]", "run from the start to main", start},

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/debug/debugger.h"
+#include "cli/guest/reports.h"
 #include "cli/shell/failure.h"
 #include "cli/shell/fields.h"
 #include "cli/shell/print.h"
@@ -12,7 +13,7 @@ enum {
     LIST_LINES = 10,
     MAX_INSTRUCTIONS = 4096,
     NEARBY_INSTRUCTIONS = 16,
-    BYTES_WIDTH = 12,
+    BYTES_WIDTH = 11,
 };
 
 static void print_variables(struct debugger *debugger, json_int_t frame, bool arguments) {
@@ -78,17 +79,13 @@ bool source_print_instructions(struct debugger *debugger, json_int_t *address, j
         json_int_t start = field_number(instruction, "address");
         if (start >= end)
             break;
-        struct buffer bytes = {0};
         struct buffer digits = {0};
-        value_to_bytes(json_object_get(instruction, "data"), &bytes);
-        for (size_t i = 0; i < bytes.size; i++)
-            buffer_printf(&digits, "%02x ", bytes.data[i]);
+        size_t size = report_append_code(&digits, instruction);
         if (count > 1 && field_has(instruction, "label"))
             print("%s:\n", field_text(instruction, "label"));
-        print("%s 0x%04llx:  %-*s %s\n", start == guest_pc(debugger->guest.state) ? "=>" : "  ",
+        print("%s 0x%04llx:  %-*s  %s\n", start == guest_pc(debugger->guest.state) ? "=>" : "  ",
               start, BYTES_WIDTH, buffer_text(&digits), field_text(instruction, "text"));
-        *address = start + (json_int_t)bytes.size;
-        buffer_free(&bytes);
+        *address = start + (json_int_t)size;
         buffer_free(&digits);
     }
     return result != NULL;
@@ -232,9 +229,9 @@ static bool disassemble(struct debugger *debugger, const struct verb *verb, cons
 const struct verb source_verbs[] = {
     {"backtrace", "bt where", "[full] [N]", "show the call stack", backtrace},
     {"frame", "f", "[N]", "select a frame, or show the selected one", select_frame},
-    {"up", "", "[N]", "select a caller's frame", select_frame, "up", true},
-    {"down", "", "[N]", "select a callee's frame", select_frame, "down", true},
-    {"list", "l", "[PLACE[,LINE]|-]", "show the source", list, NULL, true},
+    {"up", "", "[N]", "select a caller's frame", select_frame, "up", .repeats = true},
+    {"down", "", "[N]", "select a callee's frame", select_frame, "down", .repeats = true},
+    {"list", "l", "[PLACE[,LINE]|-]", "show the source", list, .repeats = true},
     {"disassemble", "disas", "[PLACE[,END|,+N]]", "show a function's code, or a range",
      disassemble},
     {0},

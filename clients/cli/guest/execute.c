@@ -32,7 +32,8 @@ static bool start(struct guest *guest, const json_t *options) {
                     "scan", "count", field_number(options, "scans"), "wait", false);
 }
 
-// A daemon or a reader that is stuck must not keep the user waiting.
+// Pauses the guest after Ctrl-C or the time limit. That has a time limit of its own, so that a
+// daemon or a reader that is stuck does not keep the user waiting.
 static bool cut_short(struct guest *guest) {
     json_auto_t *cause = json_incref(failure_error());
     const char *reason = failure_is("timeout") ? "timeout" : "interrupt";

@@ -14,7 +14,7 @@ bool execute_print(void *guest, const uint8_t *data, size_t size);
 // "interrupt" or "timeout". False if Mote failed, or the output could not be delivered.
 bool execute(struct guest *guest, struct input *input, const json_t *options);
 
-// The exit status that the contract gives the guest's state. Says why on standard error, unless the
+// The exit status of `mote run` for the guest's state. Says why on standard error, unless the
 // guest ended by itself.
 int execute_conclude(const struct guest *guest);
 

@@ -131,6 +131,7 @@ bool guest_do(struct guest *guest, const char *method, const char *format, ...) 
     return result != NULL;
 }
 
+// Gives whether it made a call, during which anything may have changed.
 static bool renew_lease(struct guest *guest) {
     if (!field_has(guest->vm, "board") || signals_now_ms() < guest->renew_ms)
         return false;
@@ -143,6 +144,7 @@ static bool renew_lease(struct guest *guest) {
     return true;
 }
 
+// False, with the failure that was kept, if there is one.
 static bool is_sound(const struct guest *guest) {
     return !guest->failure || fail_with(json_incref(guest->failure));
 }

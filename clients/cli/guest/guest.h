@@ -8,7 +8,7 @@
 #include "cli/remote/connection.h"
 
 struct guest {
-    // A failure of `on_output` is that of the next guest_wait or guest_settle.
+    // If `on_output` fails, so does the next guest_wait or guest_settle.
     bool (*on_output)(void *context, const uint8_t *data, size_t size);
     void (*on_log)(void *context, const char *message); // may be NULL
     void *context;
@@ -18,11 +18,11 @@ struct guest {
     json_t *state;    // the latest that was heard
     json_t *program;  // the parameters of the last load
     json_t *warnings; // of the last load
-    bool replaced;    // another client loaded, reset or restored it; the user clears this
+    bool replaced;    // another client loaded, reset or restored it; the caller clears this
 
-    json_int_t output_next;
-    json_t *failure;  // that came while listening
-    int64_t renew_ms; // when the board's lease is next renewed
+    json_int_t output_next; // the offset of the next byte for `on_output`
+    json_t *failure;        // one that came while listening, which every later wait gives
+    int64_t renew_ms;       // when the board's lease is next renewed
     bool showing_progress;
 };
 
@@ -41,7 +41,7 @@ bool guest_do(struct guest *guest, const char *method, const char *format, ...);
 // As connection_wait. It also keeps a board's lease, and fails once the VM is gone.
 enum connection_event guest_wait(struct guest *guest, int descriptor, int timeout_ms);
 
-// Delivers whatever output the state counts that has not come yet.
+// Fetches and delivers any output that the guest has made but no notification has brought.
 bool guest_settle(struct guest *guest);
 
 bool guest_is(const struct guest *guest, const char *status);

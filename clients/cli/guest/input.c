@@ -9,6 +9,7 @@
 #include "cli/shell/fields.h"
 #include "cli/shell/signals.h"
 #include "cli/shell/terminal.h"
+#include "cli/shell/text.h"
 
 enum {
     CHUNK_SIZE = 64 << 10,
@@ -53,7 +54,8 @@ void input_rewind(struct input *input) {
     input->unread = 0;
 }
 
-// Takes the reference to `request`. Nothing announces that a waiting guest has woken.
+// Takes the reference to `request`. No notification says that a waiting guest has woken, so
+// this asks.
 static json_t *write_console(struct guest *guest, json_t *request) {
     json_auto_t *result = guest_call(guest, "console.write", "o", request);
     if (result && guest_is(guest, "waiting") && !guest_do(guest, "vm.state", "{}"))
@@ -68,6 +70,16 @@ static json_t *make_request(const void *data, size_t size, bool end) {
 bool input_send(struct guest *guest, const void *data, size_t size, bool end) {
     json_auto_t *result = write_console(guest, make_request(data, size, end));
     return result != NULL;
+}
+
+bool input_send_typed(struct guest *guest, const char *text, bool end) {
+    struct buffer bytes = {0};
+    text_append_unescaped(&bytes, text);
+    if (!end)
+        buffer_append_text(&bytes, "\n");
+    bool sent = input_send(guest, buffer_text(&bytes), bytes.size, end);
+    buffer_free(&bytes);
+    return sent;
 }
 
 // A guest that has stopped meanwhile has no use for input, and that is no failure.
@@ -93,6 +105,7 @@ static bool pass_on(struct input *input, struct guest *guest) {
     return feed(input, guest, make_request(chunk, size, input->ended));
 }
 
+// Whether it is time to read the input.
 static bool is_due(const struct input *input, const struct guest *guest, int64_t running_ms) {
     if (input->descriptor < 0 || input->ended || (input->is_terminal && terminal_in_background()))
         return false;
@@ -119,7 +132,7 @@ static bool attend(struct input *input, struct guest *guest) {
         int64_t now_ms = signals_now_ms();
         json_t *request = NULL;
         if (due && full && now_ms - input->asked_ms >= TICK_MS) {
-            request = make_request("", 0, false);
+            request = make_request("", 0, false); // only to hear how much is still unread
         } else if (event == CONNECTION_READABLE || !waited || !guest_is(guest, "waiting")) {
             active_ms = now_ms;
         } else if (input->patient && now_ms - active_ms >= input->patience_ms) {

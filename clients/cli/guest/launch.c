@@ -50,7 +50,7 @@ static bool choose_board(struct connection *connection, const json_t *options, j
         return fail("boards belong to a server: name one with --server, or use --device");
     int64_t wait_ms = member_integer(options, "wait", private ? PRIVATE_WAIT_MS : 0);
     if (wait_ms > 0)
-        member_set_integer(request, "queue_seconds", (wait_ms + 999) / 1000);
+        member_set_integer(request, "queue_seconds", arguments_seconds(wait_ms));
     return true;
 }
 

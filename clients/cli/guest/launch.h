@@ -8,9 +8,9 @@
 extern const struct command_option launch_options[];
 
 struct launch_settings {
-    bool history;
-    bool patient_input;
-    bool lasting; // the VM outlives the connection
+    bool history;       // it can go back
+    bool patient_input; // see guest/input.h
+    bool lasting;       // the VM outlives the connection
 };
 
 // Connects, creates a VM, loads the operands into it, and applies --restore and --set.

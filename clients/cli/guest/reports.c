@@ -36,6 +36,16 @@ bool report_append_trace(struct buffer *out, struct guest *guest, json_int_t cou
     return result != NULL;
 }
 
+size_t report_append_code(struct buffer *out, const json_t *instruction) {
+    struct buffer bytes = {0};
+    value_to_bytes(json_object_get(instruction, "data"), &bytes);
+    size_t size = bytes.size;
+    for (size_t i = 0; i < size; i++)
+        buffer_printf(out, "%s%02x", i > 0 ? " " : "", bytes.data[i]);
+    buffer_free(&bytes);
+    return size;
+}
+
 bool report_save_profile(struct guest *guest, const char *format, const char *path) {
     json_auto_t *profile = guest_call(guest, "profile.export", "{s:s}", "format", format);
     const char *text = field_text(profile, "text");

@@ -15,7 +15,7 @@ enum {
     PING_SECONDS = 20,
     HANG_UP_SECONDS = 50,
     LONGEST_POLL_MS = 250, // libwebsockets' timers run only between polls
-    DESCRIPTORS = 16,      // or its tables are as large as RLIMIT_NOFILE
+    DESCRIPTORS = 16,      // without a limit, libwebsockets sizes its tables by RLIMIT_NOFILE
     CLOSE_CODE_SIZE = 2,
 };
 
@@ -170,7 +170,6 @@ static bool shake_hands(struct websocket *websocket, const struct address *addre
         .alpn = "http/1.1",
         .local_protocol_name = "rpc",
         .retry_and_idle_policy = &keep_alive,
-
     };
     if (!lws_client_connect_via_info(&request))
         end_because(websocket, "there is no such host, or no route to it");

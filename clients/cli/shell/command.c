@@ -10,7 +10,7 @@
 
 // The largest integer that every JSON reader holds exactly.
 static const long long MAX_NUMBER = (1LL << 53) - 1;
-static const double MAX_DURATION_MS = 3660 * 86400e3;
+static const double MAX_DURATION_MS = 3660 * 86400e3; // ten years
 
 const struct command_option command_json_options[] = {
     {"json", 0, OPTION_FLAG, NULL, "write the result, or the error, as one line of JSON"},
@@ -158,6 +158,10 @@ void arguments_free(struct arguments *arguments) {
 
 const char *arguments_operand(const struct arguments *arguments, size_t index) {
     return json_string_value(json_array_get(arguments->operands, index));
+}
+
+json_int_t arguments_seconds(json_int_t milliseconds) {
+    return (milliseconds + 999) / 1000;
 }
 
 json_t *arguments_settings(json_t *assignments) {

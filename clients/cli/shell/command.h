@@ -40,7 +40,7 @@ enum {
 struct command {
     const char *name;     // one word, or two as in "users add"
     const char *operands; // for the usage line
-    size_t least;
+    size_t least;         // the range of the number of operands
     size_t most;
     const char *summary;
     int (*run)(const struct arguments *arguments); // gives the exit status
@@ -67,10 +67,13 @@ const struct command_option *command_find_option(const struct command *command, 
 bool arguments_parse(struct arguments *arguments, const struct command *command, char **words);
 void arguments_free(struct arguments *arguments);
 
-// NULL past the last.
+// Operand number `index`, or NULL past the last.
 const char *arguments_operand(const struct arguments *arguments, size_t index);
 
-// Turns NAME=NUMBER strings, or NULL, into a new object.
+// A duration as the API takes it: in whole seconds, rounded up.
+json_int_t arguments_seconds(json_int_t milliseconds);
+
+// Turns an array of NAME=NUMBER strings, or NULL, into a new object. NULL on failure.
 json_t *arguments_settings(json_t *assignments);
 
 #endif

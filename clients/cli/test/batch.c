@@ -57,6 +57,7 @@ static json_t *send_part(const struct batch *batch, json_t *part, bool check_onl
                            "suite", batch->label, "transient", true, "check_only", check_only);
 }
 
+// Puts the place of the case, or of this member of its spec, in front of the last failure.
 static bool blame(const json_t *test, const char *member) {
     const json_t *lines = json_object_get(test, "lines");
     json_int_t line = member_integer(lines, member, field_number(lines, ""));
@@ -65,8 +66,9 @@ static bool blame(const json_t *test, const char *member) {
     return fail("%s: %s", field_text(test, "source"), failure_message());
 }
 
-// One student's choice of machine must not hold up the class.
-static bool check_part(const struct batch *batch, json_t *part) {
+// A refusal stops the run, unless a student's choice of machine is to blame. That fails only the
+// one case, so that it does not hold up the class.
+static bool check_part(struct batch *batch, json_t *part) {
     while (json_array_size(part) > 0) {
         json_auto_t *accepted = send_part(batch, part, true);
         const json_t *data = json_object_get(failure_error(), "data");
@@ -98,18 +100,20 @@ static bool queue_part(struct batch *batch, json_t *part) {
     return queued != NULL;
 }
 
+static bool for_each_part(struct batch *batch, bool (*act)(struct batch *batch, json_t *part)) {
+    for (size_t next = 0; next < json_array_size(batch->cases);) {
+        json_auto_t *part = take_part(batch->cases, &next);
+        if (!act(batch, part))
+            return false;
+    }
+    return true;
+}
+
 bool batch_submit(struct batch *batch) {
     batch->by_job = json_object();
     batch->finished = json_array();
     connection_listen(batch->connection, on_notification, batch);
-    for (int checks = true; checks >= false; checks--) {
-        for (size_t next = 0; next < json_array_size(batch->cases);) {
-            json_auto_t *part = take_part(batch->cases, &next);
-            if (!(checks ? check_part(batch, part) : queue_part(batch, part)))
-                return false;
-        }
-    }
-    return true;
+    return for_each_part(batch, check_part) && for_each_part(batch, queue_part);
 }
 
 static bool watch_again(struct batch *batch) {
@@ -152,14 +156,14 @@ static bool fetch_result(struct batch *batch, json_t *test) {
     json_object_set_new(test, "job", job);
     if (!case_has_ended(test))
         return fail("the server has no result for a job that has ended");
-    batch->ended(batch, test);
+    batch->ended(batch->context, test);
     return true;
 }
 
 bool batch_follow(struct batch *batch) {
     FOR_EACH (test, batch->cases) {
         if (case_has_ended(test))
-            batch->ended(batch, test);
+            batch->ended(batch->context, test);
     }
     for (size_t fetched = 0; fetched < json_object_size(batch->by_job);) {
         json_t *test = json_array_get(batch->finished, fetched);
@@ -168,7 +172,7 @@ bool batch_follow(struct batch *batch) {
         if (!fine && !reconnect(batch))
             return false;
         fetched += test && fine;
-        batch->waiting(batch);
+        batch->waiting(batch->context);
     }
     return true;
 }

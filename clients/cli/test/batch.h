@@ -11,12 +11,13 @@ struct batch {
     json_t *cases;
     const char *label;
 
-    void (*ended)(struct batch *batch, json_t *test);
-    void (*waiting)(struct batch *batch); // often, while nothing else happens
+    void (*ended)(void *context, json_t *test);
+    void (*waiting)(void *context); // often, while nothing else happens
+    void *context;
 
     // batch.c's own.
-    json_t *by_job;
-    json_t *finished; // the cases whose results have yet to be fetched
+    json_t *by_job;   // the submitted cases, by the ids of their jobs
+    json_t *finished; // those whose jobs have ended, in that order
 };
 
 // Queues nothing unless every case is acceptable. A failure names the case's place.

@@ -55,6 +55,10 @@ size_t cases_count(json_t *cases, const char *status) {
     return count;
 }
 
+size_t cases_count_errors(json_t *cases) {
+    return json_array_size(cases) - cases_count(cases, "passed") - cases_count(cases, "failed");
+}
+
 void case_settle(json_t *test, const char *status) {
     json_object_set_new(test, "job",
                         json_pack("{s:s, s:o, s:{s:[]}}", "status", status, "message",

@@ -25,19 +25,17 @@ enum {
 };
 
 struct case_search {
-    json_t *cases; // that have been found
-    const char *path;
+    json_t *cases;     // those found so far
+    const char *path;  // the operand
     json_t *settings;  // members of a JobSpec, for where nothing else gives them
-    bool for_students; // who bring the programs
+    bool for_students; // --room: the programs are the students', so none is read here
 };
 
 // Adds the cases of a folder and its folders, of a suite file, or of one program.
 bool cases_find(struct case_search *search);
 
-// The rest is for suite files.
-
-// Adds a case for each program in the folder that has NAME.out. `settings` are
-// the members of a JobSpec that all share.
+// Adds a case for each program in the folder that has NAME.out. `settings` are the members of a
+// JobSpec that all share.
 bool cases_find_pairs(struct case_search *search, const char *folder, json_t *settings);
 
 // Takes `spec`, and gives the case, which the search owns. NULL if there are too many.
@@ -56,6 +54,9 @@ const char *case_status(const json_t *test);
 bool case_is(const json_t *test, const char *status);
 bool case_has_ended(const json_t *test);
 size_t cases_count(json_t *cases, const char *status);
+
+// How many neither passed nor failed.
+size_t cases_count_errors(json_t *cases);
 
 // Ends a case without the daemon, for the reason of the last failure.
 void case_settle(json_t *test, const char *status);

@@ -27,11 +27,6 @@ static void show_job(const struct connection *connection, const json_t *job) {
     }
 }
 
-static void show_vm(const struct connection *connection, const json_t *vm) {
-    (void)connection;
-    print("%s\n", field_text(vm, "vm"));
-}
-
 static void show_deleted(const struct connection *connection, const json_t *result) {
     (void)connection;
     print("%lld deleted\n", field_number(result, "deleted"));
@@ -93,8 +88,9 @@ const struct command job_commands[] = {
         .most = 1,
         .summary = "Replay a failed job into a new VM, and print its id",
         .run = request_run,
-        .context =
-            &(const struct request){.method = "job.debug", .operands = {"job"}, .show = show_vm},
+        .context = &(const struct request){.method = "job.debug",
+                                           .operands = {"job"},
+                                           .show = request_show_vm},
         .options = {command_json_options, connection_options},
     },
     {

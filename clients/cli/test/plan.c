@@ -64,7 +64,7 @@ static void apply_options(json_t *spec, const json_t *options) {
     field_copy(spec, "compare", options, "compare");
     field_copy(spec, "stride", options, "stride");
     if (field_has(options, "wait"))
-        member_set_integer(spec, "queue_seconds", (field_number(options, "wait") + 999) / 1000);
+        member_set_integer(spec, "queue_seconds", arguments_seconds(field_number(options, "wait")));
     if (field_has(options, "lcov"))
         json_object_set_new(spec, "coverage", json_true());
 }

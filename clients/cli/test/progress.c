@@ -103,7 +103,7 @@ void progress_show_count(struct progress *progress) {
 void progress_show_summary(struct progress *progress) {
     size_t passed = cases_count(progress->cases, "passed");
     size_t failed = cases_count(progress->cases, "failed");
-    size_t errors = json_array_size(progress->cases) - passed - failed;
+    size_t errors = cases_count_errors(progress->cases);
     erase_count(progress);
     fprintf(progress->stream, "%zu passed", passed);
     if (failed)

@@ -6,6 +6,11 @@
 #include "cli/shell/text.h"
 
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+#define REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
+
+enum {
+    JSON_REPORT_VERSION = 1
+};
 
 static json_t *job_of(const json_t *test) {
     return json_object_get(test, "job");
@@ -13,10 +18,6 @@ static json_t *job_of(const json_t *test) {
 
 static json_t *result_of(const json_t *test) {
     return json_object_get(job_of(test), "result");
-}
-
-static size_t count_errors(json_t *cases) {
-    return json_array_size(cases) - cases_count(cases, "passed") - cases_count(cases, "failed");
 }
 
 json_t *report_server(struct connection *connection) {
@@ -61,8 +62,8 @@ static void append_xml(struct buffer *out, const char *text, bool is_attribute) 
     text_append_safe(&safe, text, is_attribute ? "" : "\n\t");
     for (const char *at = buffer_text(&safe); *at; at++) {
         if (text_starts_with(at, "\xEF\xBF\xBE") || text_starts_with(at, "\xEF\xBF\xBF")) {
-            buffer_append_text(out, "\xEF\xBF\xBD");
-            at += 2;
+            buffer_append_text(out, REPLACEMENT_CHARACTER);
+            at += text_character_size(at) - 1;
         } else if (strchr("<>&\"", *at)) {
             buffer_printf(out, "&#%d;", *at);
         } else {
@@ -123,7 +124,7 @@ void report_junit(struct buffer *out, json_t *cases) {
     struct buffer totals = {0};
     buffer_printf(&totals,
                   "name=\"mote\" tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" time=\"%.3f\"",
-                  json_array_size(cases), cases_count(cases, "failed"), count_errors(cases),
+                  json_array_size(cases), cases_count(cases, "failed"), cases_count_errors(cases),
                   (double)duration_ms / 1000);
     buffer_printf(out,
                   "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites %s>\n  <testsuite %s>\n",
@@ -253,8 +254,8 @@ json_t *report_json(json_t *cases) {
             field_copy(entry, members[i], test, members[i]);
         json_array_append_new(list, entry);
     }
-    return json_pack("{s:i, s:I, s:I, s:I, s:o}", "version", 1, "passed",
+    return json_pack("{s:i, s:I, s:I, s:I, s:o}", "version", JSON_REPORT_VERSION, "passed",
                      (json_int_t)cases_count(cases, "passed"), "failed",
                      (json_int_t)cases_count(cases, "failed"), "errors",
-                     (json_int_t)count_errors(cases), "cases", list);
+                     (json_int_t)cases_count_errors(cases), "cases", list);
 }

@@ -42,6 +42,11 @@ static bool blame(struct suite *suite, const json_t *value) {
     return fail("%s:%u: %s", suite->path, line_of(suite, value), failure_message());
 }
 
+static bool refuse(struct suite *suite, const json_t *value, const char *message) {
+    fail("%s", message);
+    return blame(suite, value);
+}
+
 static json_t *bytes_of_text(const json_t *text) {
     return value_from_bytes(json_string_value(text), json_string_length(text));
 }
@@ -112,10 +117,11 @@ static bool read_program(struct suite *suite, json_t *spec, const json_t *entry,
     FOR_EACH (name, json_object_get(entry, "files"))
         json_array_append_new(paths, resolve(suite, name));
     if (json_array_size(paths) == 0 && !suite->search->for_students)
-        return fail("the case has no 'program'") || blame(suite, place);
+        return refuse(suite, place, "the case has no 'program'");
     if (json_array_size(paths) > 0 && !spec_read_program(spec, paths))
         return blame(suite, program ? program : json_object_get(entry, "files"));
 
+    // NAME.in and NAME.out are for a case that has none of these.
     static const char *const own[] = {"input", "input_file", "timeline", "expect"};
     for (size_t i = 0; i < sizeof own / sizeof *own; i++)
         if (field_has(entry, own[i]))
@@ -145,7 +151,7 @@ static bool add_case(struct suite *suite, json_t *given, json_t *names) {
     json_object_update(entry, given);
     const char *label = field_text_or(entry, "name", field_text(entry, "program"));
     if (!*label || field_has(names, label))
-        return fail("give the case a 'name' that no other has") || blame(suite, given);
+        return refuse(suite, given, "give the case a 'name' that no other has");
     json_object_set_new(names, label, json_true());
 
     struct buffer name = {0};
@@ -170,7 +176,7 @@ static bool add_pairs(struct suite *suite) {
     const json_t *root = suite->document.root;
     const json_t *stray = json_object_get(root, field_has(root, "files") ? "files" : "program");
     if (stray)
-        return fail("a suite that names a program needs 'cases'") || blame(suite, stray);
+        return refuse(suite, stray, "a suite that names a program needs 'cases'");
 
     struct buffer folder = {0};
     buffer_append(&folder, suite->path, (size_t)(path_name(suite->path) - suite->path));

@@ -31,13 +31,14 @@ static const struct {
 #define FORMAT_COUNT (sizeof formats / sizeof *formats)
 
 struct run {
-    struct batch batch; // first
+    struct batch batch;
     struct progress progress;
     json_t *server; // its address, for links
-    size_t kept;
+    size_t kept;    // snapshots so far, for --keep
 };
 
-// Before the run, which may be long.
+// Finds a report that cannot be written before the run, which may be long. Progress goes to
+// standard error if a report takes standard output.
 static bool check_destinations(const json_t *options, FILE **for_people) {
     size_t on_standard_output = field_flag(options, "json");
     for (size_t i = 0; i < FORMAT_COUNT; i++) {
@@ -58,6 +59,7 @@ static bool check_destinations(const json_t *options, FILE **for_people) {
     return on_standard_output <= 1 || fail("only one report can go to standard output");
 }
 
+// Appends a space and the word, quoted as a shell needs it.
 static void append_word(struct buffer *out, const char *word) {
     bool is_plain = *word != '\0';
     for (const char *at = word; *at; at++)
@@ -145,15 +147,16 @@ static void advise(struct run *run, json_t *test) {
     buffer_free(&advice);
 }
 
-static void on_ended(struct batch *batch, json_t *test) {
-    struct run *run = (struct run *)batch;
+static void on_ended(void *context, json_t *test) {
+    struct run *run = context;
     if (case_is(test, "failed") && field_has(json_object_get(test, "job"), "steps"))
         advise(run, test);
     progress_show_case(&run->progress, test);
 }
 
-static void on_waiting(struct batch *batch) {
-    progress_show_count(&((struct run *)batch)->progress);
+static void on_waiting(void *context) {
+    struct run *run = context;
+    progress_show_count(&run->progress);
 }
 
 static bool write_reports(json_t *cases, const json_t *options) {
@@ -208,7 +211,7 @@ static int follow(struct run *run) {
     size_t failed = cases_count(cases, "failed");
     if (failed && field_flag(options, "serve") && connection_is_private(run->batch.connection))
         serve(run->batch.connection);
-    if (failed + cases_count(cases, "passed") < json_array_size(cases))
+    if (cases_count_errors(cases) > 0)
         return STATUS_FAILURE;
     return failed ? STATUS_TEST_FAILED : 0;
 }
@@ -225,10 +228,17 @@ static json_t *label_of(const struct arguments *arguments) {
 static int test(const struct arguments *arguments) {
     const json_t *options = arguments->options;
     json_auto_t *label = label_of(arguments);
+    int64_t now_ms = signals_now_ms();
     struct run run = {
-        {.options = options, .label = json_string_value(label), on_ended, on_waiting}};
-    run.progress.started_ms = run.progress.shown_ms = signals_now_ms();
-    run.progress.quiet = field_flag(options, "quiet");
+        .batch = {.options = options,
+                  .label = json_string_value(label),
+                  .ended = on_ended,
+                  .waiting = on_waiting,
+                  .context = &run},
+        .progress = {.quiet = field_flag(options, "quiet"),
+                     .started_ms = now_ms,
+                     .shown_ms = now_ms},
+    };
     json_auto_t *found =
         check_destinations(options, &run.progress.stream) ? plan_read(arguments) : NULL;
     if (!found)
