@@ -56,6 +56,19 @@ test('a failure carries its kind and its diagnostics', async (t) => {
   assert.equal(error.data.diagnostics[0].line, 2);
 });
 
+test('a request that the server cannot read leaves no call waiting', async (t) => {
+  const daemon = await startDaemon(t);
+  const client = await connect(t, daemon.url, daemon.token);
+  const unreadable = () => client.call('vm.create', { isa: 'uvm', name: '\ud800' });
+  await assert.rejects(unreadable(), (error) => failedWith(error, 'parse'));
+  assert.equal(client.link, 'open');
+
+  const back = linkBecomes(client, 'open');
+  const both = await Promise.allSettled([unreadable(), unreadable()]);
+  assert.ok(both.every(({ reason }) => failedWith(reason, 'disconnected')));
+  await back;
+});
+
 test('it fails calls while the link is down, then logs in again', async (t) => {
   const daemon = await startDaemon(t);
   const relay = await startRelay(t, daemon.url);

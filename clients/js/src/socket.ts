@@ -15,7 +15,7 @@ export interface Wire {
 }
 
 interface Message {
-  id?: number;
+  id?: number | null;
   method?: string;
   params?: unknown;
   result?: unknown;
@@ -86,8 +86,12 @@ export class Socket {
     const { id, method, params, result, error } = JSON.parse(text) as Message;
     if (method) this.notify(method, params);
     if (id === undefined) return;
-    const call = this.#pending.get(id);
-    this.#pending.delete(id);
+    // A request that the server cannot read is answered without its id. Among several calls there is
+    // no telling which that was, and only a new connection ends its wait.
+    if (id === null && this.#pending.size !== 1) return this.close();
+    const [answered = 0] = id === null ? this.#pending.keys() : [id];
+    const call = this.#pending.get(answered);
+    this.#pending.delete(answered);
     if (error) call?.reject(new MoteError(error.message, error.data));
     else call?.resolve(result);
   }
