@@ -146,6 +146,10 @@ test('conditions, watches, edits and the timeline', async () => {
   const { address } = await admin.call('vm.evaluate', { vm, expression: 'total' });
   const byte = `Byte at ${address.toString(16).toUpperCase().padStart(4, '0')}`;
   await screen.press(`${byte}: 00`);
+  await screen.enter(byte, `${'2a'.repeat(40)}x`);
+  await screen.sees('is not a byte');
+  await screen.press('Dismiss');
+  await screen.press(`${byte}: 00`);
   await screen.enter(byte, '2a');
   await screen.role('button', `total: ${0x12a}`).waitFor();
 

@@ -35,7 +35,7 @@ function printable(byte: number): string {
 }
 
 async function write(debuggee: Debuggee, space: string, at: number, text: string): Promise<void> {
-  if (!/^([\da-f]{1,2}\s*)+$/i.test(text)) {
+  if (!/^[\da-f][\da-f\s]*$/i.test(text)) {
     throw new Error(`“${text}” is not a byte: type hexadecimal digits, such as 2A`);
   }
   const bytes = Uint8Array.from(text.match(/\S\S?/g) ?? [], (pair) => parseInt(pair, 16));
