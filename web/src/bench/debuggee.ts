@@ -49,6 +49,7 @@ export class Debuggee {
 
   readonly #client: Client;
   readonly #cleanups: (() => void)[];
+  /** How many calls that move the VM are under way. */
   #awaited = 0;
   #polling = false;
 

@@ -31,6 +31,7 @@ function vmName(): string {
 export class Desk extends Workbench {
   /** The board to run on, or '' for the simulator. */
   readonly board: Store<string>;
+  /** Newest first. The page calls them earlier drafts. */
   readonly shelf: Store<ShelvedDraft[]>;
   /** What the VM was made with: another machine, board or option takes a new VM. */
   readonly #recipe: Store<string>;

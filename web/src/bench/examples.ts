@@ -9,6 +9,7 @@ export interface Example {
   text: string;
 }
 
+// The build writes the whole list wherever this name is used, so it is used only once.
 declare const EXAMPLES: Example[];
 const BUNDLED = EXAMPLES;
 

@@ -29,6 +29,7 @@ export abstract class Workbench {
   /** Where its cursor is. */
   cursor?: Required<Omit<Place, 'column'>>;
 
+  /** The end of the queue that `inTurn` adds to. */
   #turn: Promise<unknown> = Promise.resolve();
   #checkTimer?: number;
   #loading = false;
@@ -96,7 +97,7 @@ export abstract class Workbench {
     return this.updateMark(place, (old) => (old ? undefined : { ...place, enabled: true }));
   }
 
-  /** Loads the project unless the VM has it. Gives nothing if it does not build. Call it in turn. */
+  /** Loads the project unless the VM has it. Gives nothing if it does not build. Use `inTurn`. */
   async ready(): Promise<Debuggee | undefined> {
     const debuggee = this.debuggee.value;
     if (debuggee && this.current && debuggee.state.value.status !== 'lost') return debuggee;

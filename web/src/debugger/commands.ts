@@ -21,6 +21,7 @@ export interface Command {
   act: (context: Context) => Promise<void> | void;
 }
 
+/** Whether Run stands for Pause just now. */
 export function isMoving({ bench, controls }: Context): boolean {
   const status = bench.debuggee.value?.state.value.status;
   return controls.animating.value || status === 'running' || status === 'waiting';

@@ -94,7 +94,6 @@ export function Debugger({
 
   // Nearly every panel depends on these, so they redraw the whole page.
   const debuggee = useStore(bench.debuggee);
-
   const info = useStore(debuggee?.info);
   useStore(debuggee?.state);
   useStore(bench.project);

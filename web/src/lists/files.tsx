@@ -15,6 +15,7 @@ import { Card, Page, Table } from '../ui/page.tsx';
 import { useStore } from '../ui/store.ts';
 
 export async function openProject(desk: Desk, project: Project): Promise<void> {
+  // This throws, before the page is left, if the server lacks the machine.
   desk.session.machine(project.isa);
   closeDialog();
   go();

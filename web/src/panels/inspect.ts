@@ -30,7 +30,7 @@ export function useInspection<T>(
   return { ...rest, value: value.answer, previous: comparable ? previous?.answer : undefined };
 }
 
-/** The same, but it waits while the VM runs: for what would be a blur. */
+/** The same, but it keeps its last answer while the VM runs, for what changes too fast to read. */
 export function useStillInspection<T>(
   debuggee: Debuggee | undefined,
   load: (debuggee: Debuggee) => Promise<T | undefined>,

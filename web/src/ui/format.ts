@@ -1,4 +1,4 @@
-// Numbers and times as the page writes and reads them.
+// Numbers and times as the page writes them.
 
 const LOCALE = 'en-GB';
 const KILOBYTE = 1024;

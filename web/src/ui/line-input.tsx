@@ -5,13 +5,12 @@ import { attempt } from './notices.tsx';
 interface Props {
   label: string;
   placeholder?: string;
-  disabled?: boolean;
   /** The field is emptied at once, and gets its text back if this fails. */
   onEnter: (text: string) => Promise<unknown> | void;
 }
 
 /** A field that acts on Enter. */
-export function LineInput({ label, placeholder = label, disabled, onEnter }: Props): VNode {
+export function LineInput({ label, placeholder = label, onEnter }: Props): VNode {
   function onKeyDown(event: TargetedKeyboardEvent<HTMLInputElement>): void {
     if (event.key !== 'Enter' || event.ctrlKey || event.metaKey || event.isComposing) return;
     const field = event.currentTarget;
@@ -33,7 +32,6 @@ export function LineInput({ label, placeholder = label, disabled, onEnter }: Pro
       class="line-input"
       aria-label={label}
       placeholder={placeholder}
-      disabled={disabled}
       spellcheck={false}
       autocapitalize="off"
       onKeyDown={onKeyDown}
