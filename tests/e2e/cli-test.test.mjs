@@ -75,7 +75,10 @@ test('an image is a case under each of its extensions', async () => {
 });
 
 test('a long name keeps its end, in whole characters', async () => {
-  const cwd = folderWith({ [`${'é'.repeat(90)}x.asm`]: letters, [`${'é'.repeat(90)}x.out`]: 'abc' });
+  const cwd = folderWith({
+    [`${'é'.repeat(90)}x.asm`]: letters,
+    [`${'é'.repeat(90)}x.out`]: 'abc',
+  });
   assert.deepEqual(await statuses(['.', ...ISA], { cwd }), {
     status: 0,
     [`${'é'.repeat(72)}x.asm`]: 'passed',

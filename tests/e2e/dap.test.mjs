@@ -13,7 +13,11 @@ import { PROGRAMS, folderWith, on, output, refused, startMote } from './support/
 const daemon = await startDaemon();
 const admin = await daemon.connect();
 after(() => daemon.stop());
-const cwd = folderWith({ ...PROGRAMS, 'bad.c': 'int main(void) { return absent; }\n', in: Buffer.from('c3a921c3', 'hex') });
+const cwd = folderWith({
+  ...PROGRAMS,
+  'bad.c': 'int main(void) { return absent; }\n',
+  in: Buffer.from('c3a921c3', 'hex'),
+});
 const SUM = { path: join(cwd, 'sum.c') };
 const THREAD = { threadId: 1 };
 

@@ -7,7 +7,16 @@ import { after, test } from 'node:test';
 import { attachBoard } from './support/board.mjs';
 import { source } from './support/client.mjs';
 import { ROOT, startDaemon } from './support/daemon.mjs';
-import { MOTE, PROGRAMS, folderWith, inTerminal, mote, on, output, startMote } from './support/mote.mjs';
+import {
+  MOTE,
+  PROGRAMS,
+  folderWith,
+  inTerminal,
+  mote,
+  on,
+  output,
+  startMote,
+} from './support/mote.mjs';
 
 const daemon = await startDaemon();
 const admin = await daemon.connect();
