@@ -248,6 +248,24 @@ TEST(a_reverse_run_reaches_a_breakpoint_long_ago) {
     vm_destroy(vm);
 }
 
+TEST(a_replayed_watchpoint_sees_the_store_and_not_the_edit_after_it) {
+    struct vm *vm = load_summing();
+    set_break(vm, (struct vm_break_request){VM_BREAK_CHANGE, .place.symbol = "count",
+                                            .condition = "count == 5"});
+    assert_int_equal(go(vm, VM_RUN, 0).steps, 2);
+    assign(vm, "count", 0);
+    go(vm, VM_INSTRUCTION, 2);
+
+    struct vm_state state = go_back(vm, VM_RUN, 0);
+    assert_int_equal(state.steps, 1);
+    assert_int_equal(state.access.after, 5);
+    state = go(vm, VM_RUN, 0);
+    assert_int_equal(state.steps, 2);
+    assert_int_equal(state.access.after, 5);
+    assert_int_equal(value_of(vm, "count"), 0);
+    vm_destroy(vm);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_place_is_an_address_a_line_or_a_symbol),
@@ -265,6 +283,7 @@ int main(void) {
         cmocka_unit_test(a_change_watchpoint_on_a_bit_ignores_its_neighbours),
         cmocka_unit_test(a_watchpoint_on_a_local_is_silent_outside_its_frame),
         cmocka_unit_test(a_reverse_run_reaches_a_breakpoint_long_ago),
+        cmocka_unit_test(a_replayed_watchpoint_sees_the_store_and_not_the_edit_after_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -235,7 +235,7 @@ static uint64_t choose_core(struct vm *vm, struct stretch *stretch, uint64_t ste
     return stretch->tuned ? steps : lesser(steps, WARM_STEPS);
 }
 
-struct vm_leg_end execute_leg(struct vm *vm, const struct vm_leg *leg) {
+struct vm_leg_end execute_leg(struct vm *vm, const struct vm_leg *leg, struct stop *stop) {
     struct runner *runner = &vm->runner;
     struct isa_cpu *cpu = &vm->now.state.cpu;
     struct stretch stretch = {
@@ -266,6 +266,9 @@ struct vm_leg_end execute_leg(struct vm *vm, const struct vm_leg *leg) {
     runner->cold_steps += end.steps;
     runner->spent += end.steps * step_cost;
     vm_count_leg(vm, &end);
+
+    // Watchpoints must see what the guest stored, before any recorded edit replaces it.
+    hit_watches(vm, &end, stop);
     history_arrive(vm);
     return end;
 }

@@ -2,7 +2,7 @@
 #ifndef MOTE_ENGINE_EXECUTE_H
 #define MOTE_ENGINE_EXECUTE_H
 
-#include "engine/mirror.h"
+#include "engine/hit.h"
 #include "engine/tuned.h"
 
 enum {
@@ -35,8 +35,9 @@ void execute_prepare(struct vm *vm);
 void execute_rest(struct vm *vm);
 
 // Runs as much of the leg as the slice and history allow, but at least one step, and counts it.
-// ISA_HOST never comes back.
-struct vm_leg_end execute_leg(struct vm *vm, const struct vm_leg *leg);
+// ISA_HOST never comes back. A watchpoint that stops the VM fills in `stop`, which may be NULL for
+// a leg without watches.
+struct vm_leg_end execute_leg(struct vm *vm, const struct vm_leg *leg, struct stop *stop);
 
 // Executes the instruction that stopped with ISA_HOST, without counting the step.
 enum isa_stop execute_service(struct vm *vm);

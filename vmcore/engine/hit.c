@@ -157,12 +157,6 @@ bool hit_touch(struct vm *vm, uint8_t space, uint16_t address, enum vm_access ac
     return table->touched || table->stale;
 }
 
-void hit_untouch(struct vm *vm) {
-    for (size_t i = 0; i < vm->breaks.count; i++)
-        vm->breaks.entries[i].touched = false;
-    vm->breaks.touched = false;
-}
-
 // Finds the frame that a watched local variable lives in. False while there is none: its memory
 // then belongs to something else.
 static bool find_frame(struct vm *vm, const struct location *location, size_t *index) {
@@ -223,11 +217,14 @@ static void judge_watch(struct vm *vm, struct break_entry *entry, struct stop *s
     stop->after = access.after;
 }
 
-void hit_watches(struct vm *vm, struct stop *stop) {
+void hit_watches(struct vm *vm, const struct vm_leg_end *end, struct stop *stop) {
     if (!vm->breaks.touched)
         return;
-    for (size_t i = 0; i < vm->breaks.count; i++)
-        if (vm->breaks.entries[i].touched)
-            judge_watch(vm, &vm->breaks.entries[i], stop);
-    hit_untouch(vm);
+    for (size_t i = 0; i < vm->breaks.count; i++) {
+        struct break_entry *entry = &vm->breaks.entries[i];
+        if (entry->touched && end->stop < ISA_FAULT)
+            judge_watch(vm, entry, stop);
+        entry->touched = false;
+    }
+    vm->breaks.touched = false;
 }

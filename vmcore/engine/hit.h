@@ -102,13 +102,10 @@ bool hit_check(const struct vm *vm, const struct vm_break_request *request,
 // Marks the watchpoints that an access touches, and says whether the leg must end.
 bool hit_touch(struct vm *vm, uint8_t space, uint16_t address, enum vm_access access);
 
-// Forgets the marks of an instruction that came to nothing.
-void hit_untouch(struct vm *vm);
-
-// These judge the marked watchpoints and the breakpoints at the PC. The first that stops the VM
-// fills in `stop`, unless that names a breakpoint already. Only going forwards do they count and
-// log.
-void hit_watches(struct vm *vm, struct stop *stop);
+// These judge the watchpoints that a leg has marked, and the breakpoints at the PC. The first that
+// stops the VM fills in `stop`, unless that names a breakpoint already. Only going forwards do they
+// count and log. The marks of an instruction that did not complete are dropped.
+void hit_watches(struct vm *vm, const struct vm_leg_end *end, struct stop *stop);
 void hit_code(struct vm *vm, struct stop *stop);
 
 // Whether hit_code would evaluate an expression.

@@ -35,7 +35,9 @@ enum vm_progress vm_judge(struct vm *vm, const struct vm_leg_end *end) {
         vm->mirrored_wait_us = vm->view.cpu->result;
     vm->now.time_us += waits * vm->mirrored_wait_us;
     vm_count_leg(vm, &whole);
-    enum vm_progress progress = run_judge(vm, &whole);
+    struct stop stop = {VM_REASON_RUN};
+    hit_watches(vm, &whole, &stop);
+    enum vm_progress progress = run_judge(vm, &whole, &stop);
     return progress == VM_MORE && whole.stop == ISA_SLEEP ? VM_SLEEPS : progress;
 }
 

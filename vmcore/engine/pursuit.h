@@ -53,8 +53,8 @@ enum vm_progress run_stop(struct vm *vm, const struct stop *stop);
 // A leg of `steps` with the breakpoints and watches that the goal heeds.
 struct vm_leg run_heeding_leg(struct vm *vm, uint64_t steps);
 
-// Decides on a leg that went forwards and has been counted.
-enum vm_progress run_judge(struct vm *vm, const struct vm_leg_end *end);
+// Decides on a leg that went forwards and has been counted. `stop` comes from hit_watches.
+enum vm_progress run_judge(struct vm *vm, const struct vm_leg_end *end, struct stop *stop);
 
 void reverse_begin(struct vm *vm);
 enum vm_progress reverse_advance(struct vm *vm);

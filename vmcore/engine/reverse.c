@@ -1,3 +1,4 @@
+// Going back: seeking a step, and searching the past for a place to stop.
 #include "engine/state.h"
 
 enum {
@@ -21,7 +22,7 @@ bool reverse_seek(struct vm *vm, uint64_t step) {
         uint64_t left = step - vm->now.steps;
         bool lands = left > LANDING_STEPS;
         struct vm_leg leg = {.steps = lands ? left - LANDING_STEPS : left};
-        struct vm_leg_end end = execute_leg(vm, &leg);
+        struct vm_leg_end end = execute_leg(vm, &leg, NULL);
         if (is_stuck(vm, &end))
             return true;
         if (lands && end.steps == leg.steps)
@@ -151,11 +152,10 @@ static void scan_leg(struct vm *vm) {
     leg.bounded =
         pursuit->unit == VM_OVER || pursuit->unit == VM_OVER_INSTRUCTION || pursuit->unit == VM_OUT;
     leg.depth = (int16_t)-depth_above(vm->view.cpu, pursuit->floor);
-    struct vm_leg_end end = execute_leg(vm, &leg);
+    struct stop stop = {VM_REASON_RUN};
+    struct vm_leg_end end = execute_leg(vm, &leg, &stop);
 
     // Going back, a watchpoint stops before the instruction that made the access.
-    struct stop stop = {VM_REASON_RUN};
-    hit_watches(vm, &stop);
     if (stop.breakpoint)
         note(vm, vm->now.steps - 1, &stop);
 

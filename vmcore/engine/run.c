@@ -169,7 +169,7 @@ static bool finishes_unit(struct vm *vm, const struct vm_leg_end *end) {
     }
 }
 
-enum vm_progress run_judge(struct vm *vm, const struct vm_leg_end *end) {
+enum vm_progress run_judge(struct vm *vm, const struct vm_leg_end *end, struct stop *stop) {
     struct pursuit *pursuit = &vm->pursuit;
     bool moved = end->steps > 0;
     bool at_new_place = moved || pursuit->break_at_start;
@@ -177,21 +177,18 @@ enum vm_progress run_judge(struct vm *vm, const struct vm_leg_end *end) {
     pursuit->under_way = true;
     vm->left_start |= at_new_place;
 
-    if (vm->now.ended != ISA_GO || end->stop == ISA_INPUT) {
-        hit_untouch(vm);
-        if (vm->now.ended != ISA_GO)
-            return stop_for(vm, VM_REASON_HALT);
+    if (vm->now.ended != ISA_GO)
+        return stop_for(vm, VM_REASON_HALT);
+    if (end->stop == ISA_INPUT) {
         vm_set_status(vm, VM_WAITING, VM_REASON_INPUT);
         return VM_STOPPED;
     }
 
-    // Both kinds are always tested, so that each hit is counted and logged.
-    struct stop stop = {VM_REASON_RUN};
-    hit_watches(vm, &stop);
+    // Breakpoints are tested even if a watchpoint has stopped the VM, so that they count and log.
     if (at_new_place && pursuit->unit != VM_SEEK)
-        hit_code(vm, &stop);
-    if (stop.breakpoint)
-        return run_stop(vm, &stop);
+        hit_code(vm, stop);
+    if (stop->breakpoint)
+        return run_stop(vm, stop);
 
     if (moved && finishes_unit(vm, end)) {
         if (--pursuit->count == 0)
@@ -225,8 +222,9 @@ static enum vm_progress advance_forwards(struct vm *vm) {
     runner->output_end = vm->console.marks.printed + VM_SLICE_OUTPUT;
     while (runner->spent < runner->budget && vm->console.marks.printed <= runner->output_end) {
         struct vm_leg leg = vm_plan(vm);
-        struct vm_leg_end end = execute_leg(vm, &leg);
-        if (run_judge(vm, &end) == VM_STOPPED)
+        struct stop stop = {VM_REASON_RUN};
+        struct vm_leg_end end = execute_leg(vm, &leg, &stop);
+        if (run_judge(vm, &end, &stop) == VM_STOPPED)
             return VM_STOPPED;
         if (runner->paced && (end.stop == ISA_SLEEP || end.stop == ISA_SCAN))
             return VM_SLEEPS;

@@ -17,7 +17,7 @@ bool vm_trace(struct vm *vm, size_t count, vm_trace_visitor *visit, void *contex
     reverse_seek(vm, present.steps - lesser(count, present.steps - history_first_step(vm)));
     for (uint64_t step = vm->now.steps; step < present.steps; step++) {
         visit(context, step, &vm->view);
-        execute_leg(vm, &(struct vm_leg){.steps = 1});
+        execute_leg(vm, &(struct vm_leg){.steps = 1}, NULL);
     }
     vm->now = present;
     return true;
