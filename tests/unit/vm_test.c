@@ -180,6 +180,43 @@ TEST(a_host_service_is_charged_for_its_work) {
     vm_destroy(vm);
 }
 
+// Each of these guests spends thousands of accesses on one instruction, again and again.
+static struct vm *load_heavy_guest(const char *isa) {
+    enum {
+        LINES = 40,
+        LINE_BYTES = 100,
+    };
+    bool is_cm = strcmp(isa, "cm") == 0;
+    struct buffer text = {0};
+    buffer_append_text(&text, is_cm ? "Top lda Text\n trap 0x85\n br Top\nText" : "do 0 if");
+    for (int line = 0; line < LINES; line++) {
+        buffer_append_text(&text, is_cm ? " .byte 1" : " nop");
+        for (int i = 1; i < LINE_BYTES; i++)
+            buffer_append_text(&text, is_cm ? ", 1" : " nop");
+        buffer_append_text(&text, "\n");
+    }
+    buffer_append_text(&text, is_cm ? "" : "endif again");
+    struct vm_settings settings = {VM_DEFAULT_HISTORY, VM_DEFAULT_OUTPUT, .plain = true};
+    struct vm *vm = load_text_with(&settings, isa, is_cm ? "h.asm" : "h.nib", buffer_text(&text));
+    buffer_free(&text);
+    return vm;
+}
+
+TEST(a_long_instruction_is_charged_for_its_work) {
+    static const char *const machines[] = {"cm", "nibble"};
+    for (size_t i = 0; i < COUNT_OF(machines); i++) {
+        struct vm *vm = load_heavy_guest(machines[i]);
+        struct vm_error error;
+        go(vm, VM_INSTRUCTION, 900);
+        assert_true(vm_begin(vm, &(struct vm_goal){VM_INSTRUCTION, 1, true, UINT64_MAX}, &error));
+        assert_int_equal(vm_advance(vm, &(struct vm_slice){2000}), VM_MORE);
+
+        // The replay has started from a checkpoint that the work brought on, far from step 0.
+        assert_in_range(vm_state(vm).steps, 300, 898);
+        vm_destroy(vm);
+    }
+}
+
 TEST(the_console_keeps_the_latest_output) {
     struct vm_settings settings = {VM_DEFAULT_HISTORY, 5};
     struct vm *vm = load_text_with(&settings, "cflea", "p.asm", printer);
@@ -264,6 +301,7 @@ int main(void) {
         cmocka_unit_test(patience_makes_a_poll_wait_but_not_in_the_past),
         cmocka_unit_test(a_slice_ends_when_it_has_printed_enough),
         cmocka_unit_test(a_host_service_is_charged_for_its_work),
+        cmocka_unit_test(a_long_instruction_is_charged_for_its_work),
         cmocka_unit_test(the_console_keeps_the_latest_output),
         cmocka_unit_test(a_resting_vm_holds_only_the_pages_that_were_written),
         cmocka_unit_test(a_paced_slice_ends_with_each_scan),

@@ -8,6 +8,7 @@ enum {
     WARM_STEPS = 2000,    // a run shorter than this does not repay a cache
     MIN_TUNED_STEPS = 32, // nor one shorter than this a call of the tuned loop
     FILTER_SIZE = 256,
+    ORDINARY_ACCESSES = 128, // an instruction that makes no more is charged as one step
 };
 
 static struct vm *vm_of(struct isa_bus *bus) {
@@ -15,24 +16,25 @@ static struct vm *vm_of(struct isa_bus *bus) {
 }
 
 static uint8_t fetch(struct isa_bus *bus, uint8_t space, uint16_t address) {
+    vm_of(bus)->runner.accesses++;
     return vm_of(bus)->memory.bytes[memory_offset(space, address)];
 }
 
-static void note_access(struct vm *vm, uint8_t space, uint16_t address, enum vm_access access) {
-    vm->runner.accesses++;
+static void watch_access(struct vm *vm, uint8_t space, uint16_t address, enum vm_access access) {
     if (vm->runner.watching && hit_touch(vm, space, address, access))
         vm->runner.interrupted = true;
 }
 
 static uint8_t read_byte(struct isa_bus *bus, uint8_t space, uint16_t address) {
-    note_access(vm_of(bus), space, address, VM_READS);
+    watch_access(vm_of(bus), space, address, VM_READS);
     return fetch(bus, space, address);
 }
 
 static void write_byte(struct isa_bus *bus, uint8_t space, uint16_t address, uint8_t value) {
     struct vm *vm = vm_of(bus);
     size_t offset = memory_offset(space, address);
-    note_access(vm, space, address, VM_WRITES);
+    vm->runner.accesses++;
+    watch_access(vm, space, address, VM_WRITES);
     if (vm->memory.bytes[offset] == value)
         return;
     vm->memory.bytes[offset] = value;
@@ -127,16 +129,20 @@ static bool prepare_cache(struct vm *vm, const struct vm_leg *leg) {
     return true;
 }
 
-enum isa_stop execute_service(struct vm *vm) {
-    vm->runner.accesses = 0;
-    enum isa_stop stop = vm->isa->serve(&vm->now.state.cpu, &vm->bus);
-
-    // One service can fill all of memory.
+// One instruction can print a long string, search far for a partner, or fill all of memory. Each
+// of its accesses then counts as a step, both in the slice and towards the next checkpoint.
+static void charge_accesses(struct vm *vm, enum isa_stop stop) {
     vm->runner.spent += vm->runner.accesses;
     if (stop < ISA_FAULT)
         vm->now.work += vm->runner.accesses;
     if (vm->runner.spent >= vm->runner.budget || vm->now.work >= vm->history.due_work)
         vm->runner.interrupted = true;
+}
+
+enum isa_stop execute_service(struct vm *vm) {
+    vm->runner.accesses = 0;
+    enum isa_stop stop = vm->isa->serve(&vm->now.state.cpu, &vm->bus);
+    charge_accesses(vm, stop);
     return stop;
 }
 
@@ -156,7 +162,10 @@ static enum isa_stop step_plainly(struct vm *vm, struct stretch *stretch) {
 
     // The core says what counts as a step: on some machines a halt does not.
     uint32_t left = 1;
+    vm->runner.accesses = 0;
     enum isa_stop stop = vm->isa->run(cpu, &vm->bus, &left);
+    if (vm->runner.accesses > ORDINARY_ACCESSES)
+        charge_accesses(vm, stop);
     if (stop == ISA_HOST) {
         stop = execute_service(vm);
         left = stop >= ISA_FAULT;

@@ -25,7 +25,7 @@ struct runner {
     bool watching;
     bool interrupted; // the leg ends with the present instruction
     uint32_t polls;
-    uint32_t accesses; // to memory by the present host service
+    uint32_t accesses; // to memory and the console, by the present instruction
 };
 
 // Sets up the bus and the runner of a new VM.

@@ -18,7 +18,7 @@ struct moment {
     uint64_t steps;
     uint64_t scans;
     uint64_t time_us;
-    uint64_t work; // the steps, and what host services cost beyond theirs
+    uint64_t work; // the steps, and what host services and long instructions cost besides
 };
 
 struct vm {
