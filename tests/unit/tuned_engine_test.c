@@ -164,12 +164,24 @@ TEST(a_full_cache_starts_afresh) {
     destroy_twins(&twins);
 }
 
+// Depths are compared in 16 bits, so the 32,768th call looks like a return.
+TEST(a_step_over_calls_that_never_return_ends_alike) {
+    struct twins twins = start_twins(must_build("cflea", "deep.asm",
+                                                "        CALL again\n"
+                                                "again   FREE 2\n"
+                                                "        CALL again\n"));
+    struct vm_state state = move(&twins, (struct vm_goal){VM_OVER_INSTRUCTION, 1, false, 200000});
+    assert_int_equal(state.reason, VM_REASON_STEP);
+    destroy_twins(&twins);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(real_programs_debug_alike),
         cmocka_unit_test(a_guest_may_patch_the_next_instruction),
         cmocka_unit_test(an_edit_in_skipped_code_can_give_an_else_another_partner),
         cmocka_unit_test(a_full_cache_starts_afresh),
+        cmocka_unit_test(a_step_over_calls_that_never_return_ends_alike),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,7 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/tuned.h"
+#include "engine/tuned/loops.h"
+#include "isa/nibble/core.h"
 #include "support/check.h"
 #include "support/random_code.h"
 #include "support/rig.h"
@@ -221,9 +222,30 @@ TEST(random_code_runs_as_on_the_plain_core) {
         try_machine(*loop, wanted ? strtoull(wanted, NULL, 10) : USUAL_PROGRAMS);
 }
 
+// Otherwise a guest that changes its code could have the search made over and over.
+TEST(a_vain_search_for_a_partner_is_paid_for) {
+    struct rig *rig = rig_create(tuned_nibble.isa);
+    void *cache = tuned_nibble.create();
+    assert_non_null(cache);
+    rig->spaces[0][1] = NIBBLE_IF;
+    struct tuned_run run = {&rig->state.cpu, (uint8_t *)rig->spaces, MAX_BUDGET};
+    tuned_nibble.run(cache, &run);
+    assert_int_equal(rig->state.cpu.pc, 1);
+
+    tuned_nibble.forget(cache, 0, 0, 2);
+    rig->state.cpu.pc = 0;
+    int left_to_core = 0;
+    for (; rig->state.cpu.pc == 0 && left_to_core < 2 * NIBBLE_MAX_BLOCK; left_to_core++)
+        tuned_nibble.run(cache, &run);
+    assert_in_range(left_to_core, NIBBLE_MAX_BLOCK, 2 * NIBBLE_MAX_BLOCK - 1);
+    tuned_nibble.destroy(cache);
+    rig_destroy(rig);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_code_runs_as_on_the_plain_core),
+        cmocka_unit_test(a_vain_search_for_a_partner_is_paid_for),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

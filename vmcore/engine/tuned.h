@@ -29,7 +29,8 @@ struct tuned_run {
     size_t breakpoint_count;
 
     // With `bounded`, it comes back no later than straight after the return that brings the CPU's
-    // depth down to `floor`. It always starts deeper than that.
+    // depth down to `floor`. It always starts deeper than that. Depths are compared in 16 bits, so
+    // it also makes no call that would put the depth more than INT16_MAX above the floor.
     bool bounded;
     uint16_t floor;
 };

@@ -135,9 +135,16 @@ static bool add_block(struct cache *cache, const struct tuned_run *run) {
     return true;
 }
 
+// The most steps that the next run of blocks may take. Any of them could be a call.
+static int32_t allowance(const struct tuned_run *run) {
+    uint32_t most =
+        run->bounded ? INT16_MAX - (uint16_t)(run->cpu->depth - run->floor) : MAX_BUDGET;
+    return (int32_t)(run->budget < most ? run->budget : most);
+}
+
 // Runs from a block that the budget covers, and settles the PC, the depth and the budget.
 static struct progress run_blocks(struct cache *cache, struct tuned_run *run, struct entry entry) {
-    int32_t budget = run->budget < MAX_BUDGET ? (int32_t)run->budget : MAX_BUDGET;
+    int32_t budget = allowance(run);
     cache->cpu = run->cpu;
     cache->calls = (uint16_t)(run->cpu->depth - run->floor) + (run->bounded ? 0 : UNBOUNDED_CALLS);
     struct progress end = cache->machine->execute(
@@ -172,7 +179,7 @@ void cache_run(void *opaque, struct tuned_run *run) {
             end.op->link = (int32_t)((char *)&cache->ops[entry->first] - (char *)end.op);
             end.op->toll = entry->steps - end.op->refund;
         }
-        if (entry->steps == 0 || (uint32_t)entry->steps > run->budget)
+        if (entry->steps == 0 || entry->steps > allowance(run))
             break;
         end = run_blocks(cache, run, *entry);
     }

@@ -390,8 +390,10 @@ static bool decode_transfer(struct block *block, bool calls, struct op op) {
 // The search for a control word's partner is done once, and the block depends on all that it read.
 static bool find_partner(struct block *block, uint16_t *target) {
     struct flat_bus flat = flat_bus_on(block->memory);
-    if (!nibble_match(&flat.bus, block->pc, target))
+    if (!nibble_match(&flat.bus, block->pc, target)) {
+        block->bytes_read += NIBBLE_MAX_BLOCK;
         return false;
+    }
     uint16_t partner = *target - 1;
     uint16_t first = partner < block->pc ? partner : block->pc;
     uint16_t last = partner < block->pc ? block->pc : partner;
