@@ -364,22 +364,20 @@ static uint8_t kind_for(uint8_t operation, const struct op *place) {
     return is_variable ? readers[operation].variable : readers[operation].any;
 }
 
-static bool decode_with_mode(struct block *block, uint8_t opcode, enum cflea_form form,
-                             uint16_t operand) {
-    uint8_t operation = cflea_operation(opcode);
-    uint8_t mode = opcode & CFLEA_MODE_MASK;
-    if (!cflea_allows(form, mode))
-        return false;
-    if (form == CFLEA_READS_BYTE && operation <= CFLEA_CMPB)
+static bool decode_with_mode(struct block *block, const struct cflea_instruction *in) {
+    uint8_t operation = in->operation;
+    uint8_t mode = in->mode;
+    bool reads_byte = in->row->form == CFLEA_READS_BYTE;
+    if (reads_byte && operation <= CFLEA_CMPB)
         operation -= CFLEA_LDB - CFLEA_LD;
     if (mode == CFLEA_IMMEDIATE)
-        return decode_constant(block, operation, operand);
+        return decode_constant(block, operation, in->operand);
 
-    struct op place = {.value = operand,
+    struct op place = {.value = in->operand,
                        .mask = mode == CFLEA_DIRECT ? 0 : UINT16_MAX,
                        .bias = mode == CFLEA_POP || mode == CFLEA_THROUGH_POP ? WORD : 0};
     place.mode = mode;
-    place.size = form == CFLEA_READS_BYTE ? 1 : WORD;
+    place.size = reads_byte ? 1 : WORD;
     uint8_t kind = kind_for(operation, &place);
 
     // What has just been stored is still in ACC.
@@ -391,10 +389,8 @@ static bool decode_with_mode(struct block *block, uint8_t opcode, enum cflea_for
 
 // Where the jump at this address goes, if there is one.
 static uint16_t after_jump(const struct block *block, uint16_t address) {
-    uint8_t low = block->code[(uint16_t)(address + 1)], high = block->code[(uint16_t)(address + 2)];
-    if (block->code[address] == CFLEA_JMP)
-        return (uint16_t)(high << 8 | low);
-    return block->code[address] == CFLEA_SJMP ? (uint16_t)(address + 2 + (int8_t)low) : address;
+    struct cflea_instruction in = cflea_parse(block->code, address);
+    return in.operation == CFLEA_JMP || in.operation == CFLEA_SJMP ? in.operand : address;
 }
 
 static bool decode_flow(struct block *block, uint8_t opcode, uint16_t target) {
@@ -417,19 +413,15 @@ static bool decode(struct block *block) {
         [CFLEA_TAI] = KIND_tai,     [CFLEA_TIA] = KIND_tia,   [CFLEA_ADAI] = KIND_adai,
         [CFLEA_ALT] = KIND_alt,
     };
-    uint8_t opcode = block->code[block->pc];
-    enum cflea_form form = cflea_forms[cflea_operation(opcode)];
-    uint8_t size = cflea_operand_size(form, opcode);
-    if (!block_take(block, 1 + size))
+    struct cflea_instruction in = cflea_parse(block->code, block->pc);
+    if (!block_take(block, in.size) || !in.row)
         return false;
-    uint16_t operand = (uint16_t)load(&block->code[block->pc + 1], size);
 
+    uint8_t opcode = in.operation;
     if (cflea_has_mode(opcode))
-        return decode_with_mode(block, opcode, form, operand);
-    if (form == CFLEA_RELATIVE)
-        return decode_flow(block, opcode, (uint16_t)(block->next + (int8_t)operand));
-    if (form == CFLEA_ABSOLUTE)
-        return decode_flow(block, opcode, operand);
+        return decode_with_mode(block, &in);
+    if (in.row->form == CFLEA_RELATIVE || in.row->form == CFLEA_ABSOLUTE)
+        return decode_flow(block, opcode, in.operand);
     if (opcode <= CFLEA_UGE)
         return decode_order(block, opcode);
     switch (opcode) {
@@ -444,7 +436,7 @@ static bool decode(struct block *block) {
     case CFLEA_NOT: return decode_not(block);
     default:
         return simple_kinds[opcode] &&
-               block_add(block, simple_kinds[opcode], (struct op){.value = operand});
+               block_add(block, simple_kinds[opcode], (struct op){.value = in.operand});
     }
 }
 

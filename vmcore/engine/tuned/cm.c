@@ -225,7 +225,8 @@ PRIMITIVE(leave) {
 
 DEFINE_KINDS(PRIMITIVES);
 
-// Only an edit can make it so, and then even a branch faults.
+// Whether SP is past the end of the stack. Only an edit can put it there. Even a branch then
+// faults, so nothing may be decoded.
 static uint16_t is_overfull(const struct isa_cpu *common) {
     const struct cm_cpu *cpu = (const struct cm_cpu *)common;
     return (uint16_t)(cpu->sp + 1) > cpu->stack_words;
@@ -248,21 +249,13 @@ static bool decode(struct block *block) {
         [CM_LDV] = KIND_ldv, [CM_STV] = KIND_stv, [CM_ADDV] = KIND_addv,
     };
     // clang-format on
-    const uint8_t *bytes = &block->code[block->pc];
-    uint8_t base = cm_base_opcode(bytes[0]);
-    struct cm_encoding encoding = cm_encodings[base];
-    if (is_overfull(block->cpu) || !block_take(block, cm_size(encoding.format)))
+    struct cm_instruction in = cm_parse(block->code, block->pc);
+    if (is_overfull(block->cpu) || !block_take(block, in.size))
         return false;
 
-    uint32_t operand = bytes[0] - base;
-    for (uint8_t i = 1; i < cm_size(encoding.format); i++)
-        operand = operand << 8 | bytes[i];
-    operand = cm_extend(encoding.format, operand);
-    if (cm_is_relative(encoding.operation))
-        operand = (uint16_t)(block->pc + operand);
-
-    uint8_t kind = simple_kinds[encoding.operation];
-    switch (encoding.operation) {
+    uint32_t operand = in.operand;
+    uint8_t kind = simple_kinds[in.operation];
+    switch (in.operation) {
     case CM_BR: return block_follow(block, operand);
     case CM_BRF: return block_branch(block, KIND_brf, (struct op){.target = operand}, block->next);
     case CM_CALL:
@@ -270,7 +263,7 @@ static bool decode(struct block *block) {
         return block_follow(block, operand);
     case CM_RET: return block_end(block, KIND_ret, (struct op){0});
     case CM_EXIT: return block_end(block, KIND_leave, (struct op){0});
-    case CM_ENTER: return decode_enter(block, cm_info_of(encoding.format, (uint8_t)operand));
+    case CM_ENTER: return decode_enter(block, cm_info_of(in.format, (uint8_t)operand));
     case CM_INCV: return block_add(block, KIND_incv, (struct op){.value = operand, .bias = 1});
     case CM_DECV: return block_add(block, KIND_incv, (struct op){.value = operand, .bias = -1});
     default: return kind && block_add(block, kind, (struct op){.value = operand});
