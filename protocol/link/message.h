@@ -161,7 +161,7 @@ struct LINK_WIRE link_end {
     uint32_t scans;
 };
 
-// Of the last instruction: the first read and the first write that each watch saw.
+// Of the last instruction: the lowest address read, and the lowest written, within each watch.
 struct LINK_WIRE link_touch {
     uint8_t access;
     uint8_t space;

@@ -1,10 +1,11 @@
-// The monitor on a port and a clock of the test's own, with a machine of six instructions.
+// The monitor on a port and a clock of the test's own, with a machine of seven instructions.
 //
 // It runs on a thread, but in turns with the test: it hands over whenever its line is empty.
 #include <pthread.h>
 #include <semaphore.h>
 #include <string.h>
 
+#include "isa/isa.h"
 #include "link/message.h"
 #include "monitor/cores.h"
 #include "monitor/port.h"
@@ -19,6 +20,7 @@ enum {
 enum opcode {
     PRINT = 'p',
     PRINT_TICKS = 't',
+    LOAD = 'l', // a word, high byte first
     STORE = 'w',
     DRIVE = 'd',
     SCAN = 's',
@@ -31,6 +33,10 @@ static enum isa_stop toy_step(struct isa_cpu *cpu, struct isa_bus *bus) {
     case PRINT_TICKS:
         bus->sense(bus, ISA_TICKS, 0, &ticks);
         bus->print(bus, '0' + ticks);
+        break;
+    case LOAD:
+        bus->read(bus, 0, DATA + 1);
+        bus->read(bus, 0, DATA);
         break;
     case STORE: bus->write(bus, 0, DATA + cpu->pc, 'x'); break;
     case DRIVE: bus->drive(bus, ISA_PIN, 1, bus->read(bus, 0, DATA)); break;
@@ -222,6 +228,35 @@ TEST(changes_are_reported_until_the_next_request_confirms_them) {
     assert_int_equal(heard.size, 0);
 }
 
+TEST(a_watch_reports_the_lowest_address_that_was_touched) {
+    const struct link_watch watches[] = {
+        {0, LINK_READS, {DATA, DATA + 1}},
+        {0, LINK_READS, {DATA + 1, DATA + 1}},
+    };
+    load("pl");
+    add_page(1, DATA, "");
+    add(LINK_WATCHES, watches, sizeof watches);
+    add_leg(10, 0);
+    assert_int_equal(request(LINK_RUN), LINK_DONE);
+
+    size_t count = 0;
+    for (struct link_item item; link_take_item(&heard, &item);) {
+        if (item.tag != LINK_TOUCH)
+            continue;
+        struct link_touch expected = {LINK_READS, 0, DATA + count++, 1};
+        assert_memory_equal(item.data, &expected, sizeof expected);
+    }
+    assert_int_equal(count, COUNT_OF(watches));
+}
+
+TEST(a_leg_of_no_steps_executes_nothing) {
+    load("p");
+    add(LINK_BREAKS, &(struct link_range){9, 9}, sizeof(struct link_range));
+    add_leg(0, 0);
+    assert_int_equal(request(LINK_RUN), LINK_DONE);
+    assert_output("");
+}
+
 TEST(a_new_session_abandons_an_instruction_without_touching_pins) {
     load("d");
     drives = 0;
@@ -295,6 +330,8 @@ int main(void) {
         cmocka_unit_test(a_repeated_request_is_answered_again_but_not_executed),
         cmocka_unit_test(a_lost_request_is_asked_for_again),
         cmocka_unit_test(changes_are_reported_until_the_next_request_confirms_them),
+        cmocka_unit_test(a_watch_reports_the_lowest_address_that_was_touched),
+        cmocka_unit_test(a_leg_of_no_steps_executes_nothing),
         cmocka_unit_test(a_new_session_abandons_an_instruction_without_touching_pins),
         cmocka_unit_test(a_leg_runs_until_it_is_paused_or_the_host_is_gone),
         cmocka_unit_test(scans_keep_to_a_clock_that_wraps),

@@ -17,7 +17,15 @@ static uint8_t watch_count;
 static struct link_end end;
 static uint32_t budget; // steps that `end` counts already, but that are still to be done
 static uint16_t last_pc;
-static struct link_touch touches[LINK_MAX_TOUCHES];
+
+// The lowest address that the present instruction has read, or written, within one watch.
+struct touch {
+    uint8_t watch;
+    uint8_t access;
+    uint16_t address;
+};
+
+static struct touch touches[LINK_MAX_TOUCHES];
 static uint8_t touch_count;
 
 void leg_clear(void) {
@@ -59,23 +67,23 @@ bool leg_has_watches(void) {
     return watch_count > 0;
 }
 
-static bool sees(const struct link_watch *watch, uint8_t space, uint16_t address) {
-    return watch->space == space && holds(&watch->range, address);
-}
-
-static bool has_seen(const struct link_watch *watch, enum link_access access) {
-    for (uint8_t i = 0; i < touch_count; i++)
-        if (touches[i].access == access && sees(watch, touches[i].space, touches[i].address))
-            return true;
-    return false;
+static void note_touch(uint8_t watch, uint8_t access, uint16_t address) {
+    for (struct touch *touch = touches; touch < touches + touch_count; touch++) {
+        if (touch->watch == watch && touch->access == access) {
+            if (address < touch->address)
+                touch->address = address;
+            return;
+        }
+    }
+    if (touch_count < LINK_MAX_TOUCHES)
+        touches[touch_count++] = (struct touch){watch, access, address};
 }
 
 void leg_touch(uint8_t space, uint16_t address, enum link_access access) {
     for (uint8_t i = 0; i < watch_count; i++) {
         const struct link_watch *watch = &watches[i];
-        if ((watch->access & access) && sees(watch, space, address) && !has_seen(watch, access) &&
-            touch_count < LINK_MAX_TOUCHES)
-            touches[touch_count++] = (struct link_touch){access, space, address, last_pc};
+        if ((watch->access & access) && watch->space == space && holds(&watch->range, address))
+            note_touch(i, access, address);
     }
 }
 
@@ -89,10 +97,9 @@ static bool has_arrived(const struct isa_cpu *cpu) {
 
 bool leg_advance(isa_run_fn *run, struct isa_cpu *cpu, struct isa_bus *bus, enum isa_stop *stop) {
     uint32_t left = leg.steps - end.steps;
-    if (break_count > 0 || watch_count > 0 || (leg.flags & LINK_BOUNDED))
-        budget = 1;
-    else
-        budget = left < LONGEST_ADVANCE ? left : LONGEST_ADVANCE;
+    bool checks_each = break_count > 0 || watch_count > 0 || (leg.flags & LINK_BOUNDED);
+    uint8_t most = checks_each ? 1 : LONGEST_ADVANCE;
+    budget = left < most ? left : most;
     last_pc = cpu->pc;
     end.steps += budget;
     end.stop = *stop = run(cpu, bus, &budget);
@@ -117,6 +124,9 @@ uint16_t leg_steps(void) {
 
 void leg_report(struct link_writer *writer) {
     link_put_item(writer, LINK_END, &end, sizeof end);
-    for (uint8_t i = 0; i < touch_count; i++)
-        link_put_item(writer, LINK_TOUCH, &touches[i], sizeof *touches);
+    for (const struct touch *touch = touches; touch < touches + touch_count; touch++) {
+        struct link_touch item = {touch->access, watches[touch->watch].space, touch->address,
+                                  last_pc};
+        link_put_item(writer, LINK_TOUCH, &item, sizeof item);
+    }
 }
