@@ -8,7 +8,8 @@
 #include "support/driving.h"
 #include "support/rig.h"
 
-// Each loops for ever, and where its machine can, reads input and changes its own code.
+// Each loops for ever, reads input and changes its own code, as far as its machine can: Cm and uvm
+// have no input, and Cm and ladder cannot write to their code. The trials edit every guest's code.
 static const char cflea_guest[] = "\tORG $100\n"
                                   "top\tIN 0\n"
                                   "\tADD patch+1\n"

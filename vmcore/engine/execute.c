@@ -5,8 +5,8 @@
 #include "engine/state.h"
 
 enum {
-    WARM_STEPS = 2000,    // a run shorter than this does not repay a cache
-    MIN_TUNED_STEPS = 32, // nor one shorter than this a call of the tuned loop
+    WARM_STEPS = 2000,    // a shorter run is not worth making a cache for
+    MIN_TUNED_STEPS = 32, // a shorter one is not worth calling the tuned loop for
     FILTER_SIZE = 256,
     ORDINARY_ACCESSES = 128, // an instruction that makes no more is charged as one step
 };
@@ -146,7 +146,7 @@ enum isa_stop execute_service(struct vm *vm) {
     return stop;
 }
 
-// A leg on its way.
+// What a leg needs while it executes.
 struct stretch {
     const struct vm_leg *leg;
     struct tuned_run run;
@@ -180,6 +180,8 @@ static enum isa_stop step_plainly(struct vm *vm, struct stretch *stretch) {
     return stop;
 }
 
+// Whether a bounded leg is outside all the calls that it passes through. It can then end at any
+// instruction, which only the plain core allows.
 static bool is_shallow(const struct stretch *stretch) {
     return stretch->run.bounded && depth_above(stretch->run.cpu, stretch->run.floor) <= 0;
 }

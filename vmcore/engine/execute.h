@@ -23,8 +23,8 @@ struct runner {
     bool paced;
 
     bool watching;
-    bool interrupted; // the leg ends with the present instruction
-    uint32_t polls;
+    bool interrupted;  // the leg ends with the present instruction
+    uint32_t polls;    // of an empty console, in the present streak
     uint32_t accesses; // to memory and the console, by the present instruction
 };
 

@@ -1,4 +1,4 @@
-// Evaluates as it parses, by recursive descent. What C would not evaluate is read dry.
+// Evaluates as it parses, by recursive descent. What C would not evaluate is parsed with `dry` set.
 #include "engine/expression.h"
 
 #include <ctype.h>

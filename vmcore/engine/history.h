@@ -26,7 +26,8 @@ uint64_t history_first_step(const struct vm *vm);
 uint64_t history_last_step(const struct vm *vm);
 size_t history_footprint(const struct vm *vm);
 
-// These go round every stretch of execution. The first gives the most steps that it may have.
+// Call one before each leg and the other after it. The first takes a checkpoint if one is due, and
+// gives the most steps that the leg may have. The second replays the edits of the step reached.
 uint64_t history_depart(struct vm *vm);
 void history_arrive(struct vm *vm);
 

@@ -5,7 +5,7 @@
 enum {
     MAX_LOOKAHEAD = 64, // instructions
     DECODE_COST = 16,
-    ANY_DEPTH = INT16_MAX / 2,
+    ANY_DEPTH = INT16_MAX / 2, // as a leg's bound: it ends in a called function too
 };
 
 static bool is_own(const struct program *program, const struct program_line *row) {

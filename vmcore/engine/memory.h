@@ -18,10 +18,12 @@ struct memory {
     bool unsurveyed; // a tuned loop has run, so `used` may lack some
 };
 
+// False if memory ran out. Closing is safe for a zeroed one too.
 bool memory_open(struct memory *memory);
 void memory_close(struct memory *memory);
 
-// The first gives what `used` should be, and the second brings it up to date.
+// A tuned loop's stores do not mark their pages. The first of these gives `used` with those pages
+// added, and the second also stores it.
 uint64_t memory_used(const struct memory *memory, const struct isa *isa);
 void memory_survey(struct memory *memory, const struct isa *isa);
 

@@ -15,8 +15,9 @@ struct search {
     } phase;
     uint64_t from; // the window is the steps between these two
     uint64_t to;
-    uint64_t span;
+    uint64_t span; // of the next window
 
+    // The latest place to stop that the window has shown so far.
     bool found;
     uint64_t step;
     struct stop stop;

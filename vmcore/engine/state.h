@@ -1,4 +1,11 @@
 // Inside a VM. Only the engine's own files include this.
+//
+// The engine's words, from the largest unit of work down:
+// - A goal is what a user asks for: a run, a step over, a seek. A pursuit is a goal under way.
+// - A slice is one call of vm_advance, which works on the goal until a budget of steps is spent.
+// - A leg is a run of instructions whose end is simple enough for a board to test. After each leg
+//   the engine judges whether a breakpoint or the goal stops the VM.
+// - A step is one completed instruction.
 #ifndef MOTE_ENGINE_STATE_H
 #define MOTE_ENGINE_STATE_H
 

@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+// Forgets any wait, so that the next scan starts at once.
 void pace_clear(void);
 
 // A leg begins, with these flags.

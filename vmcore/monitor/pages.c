@@ -11,6 +11,7 @@ enum {
     NO_SLOT = UINT8_MAX,
     TRIAL_MISSES = 3,
     SPARED_ONE_IN = 4,
+    HINTS_PER_SPACE = 5, // keeps the first pages of different spaces off each other's hints
 };
 
 struct slot {
@@ -63,7 +64,8 @@ bool pages_is_at_hand(enum pages_kind kind, uint8_t space, uint16_t address) {
 
 bool pages_find(enum pages_kind kind, uint8_t space, uint16_t address) {
     uint16_t page = link_page(space, address, PORT_PAGE_SIZE);
-    uint8_t *hint = &hints[(uint8_t)(address / PORT_PAGE_SIZE + 5 * space) % PORT_PAGE_HINTS];
+    uint8_t *hint =
+        &hints[(uint8_t)(address / PORT_PAGE_SIZE + HINTS_PER_SPACE * space) % PORT_PAGE_HINTS];
     struct slot *slot = &slots[*hint];
     if (slot->page != page) {
         uint8_t index = 0;

@@ -38,11 +38,11 @@ struct op {
     };
     bool sense;
 
-    int32_t toll; // the steps of the block at `target`, less `refund`
+    int32_t toll; // what branching costs: the steps of the block at `target`, less `refund`
     int32_t link; // the distance to that block, in bytes
     uint16_t pc;
-    uint8_t rest;   // the block's steps from this instruction on
-    uint8_t refund; // and those after it
+    uint8_t rest;   // the block's steps from this instruction on, given back if it is declined
+    uint8_t refund; // the steps after this instruction, given back if it leaves the block
 };
 
 // The block that starts at an address.
@@ -88,7 +88,8 @@ struct threaded_machine {
     struct progress (*execute)(struct cache *cache, const struct tuned_run *run,
                                struct progress start);
 
-    // What `decode` takes from the CPU, beside the code space. It may be NULL.
+    // Whatever `decode` reads from the CPU besides the code space, as one number. All blocks are
+    // dropped when it changes. It may be NULL.
     uint16_t (*premise)(const struct isa_cpu *cpu);
 };
 
@@ -106,6 +107,7 @@ struct cache {
     uint64_t restless_regions;
     uint32_t restless_runs; // since the first byte became restless
 
+    // These keep a guest that rewrites its code from spending all its time in the decoder.
     int64_t debt;    // the steps that decoding since the last flush has cost, less those that ran
     int64_t resting; // steps that it leaves to the plain core, to pay off a flushed debt
 
@@ -115,10 +117,10 @@ struct cache {
 
     // The run in progress. These are seldom used, so they are kept out of the host's registers.
     struct isa_cpu *cpu;
-    int32_t calls; // above the floor of a bounded run; in any other, too many to return from
+    int32_t calls; // the depth above a bounded run's floor; in other runs, too large to reach 0
 
-    // A store that meets a mark here must be declined. All that lies past the end of space 0
-    // is marked, for addresses that would wrap.
+    // True for each byte that a block rests on; a store into one must be declined. The bytes past
+    // the end of space 0 are marked too, so the same test declines a store that would wrap.
     uint8_t decoded[ISA_MAX_SPACES][CACHE_MAP_SIZE];
     uint8_t restless[TUNED_SPACE_SIZE]; // it changed once decoded, so it is left to the plain core
 

@@ -189,7 +189,8 @@ PRIMITIVE(alloc) {
     return RARELY(!fits) ? DECLINED : then_drop(s, GOES_ON, (uint16_t)-op->value);
 }
 
-// A CMP with `constant`, and whatever asks about it: is ACC among the `value` words from `bias` on?
+// A CMP with `constant`, together with any LT to UGE and NOT after it. They all come to one test:
+// whether ACC is in the range of `value` numbers that starts at `bias`.
 PRIMITIVE(test_k) {
     s->left = s->acc;
     s->right = op->constant;

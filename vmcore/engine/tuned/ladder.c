@@ -1,7 +1,8 @@
 // The ladder machine's tuned loop. No instruction writes to the code space.
 //
-// An instruction is up to three primitives: one gets its operand in hand, one works on it, and one
-// puts what is in hand away. Only the middle one can decline, and by then nothing has changed.
+// An instruction is up to three primitives: one loads its operand into the scratch register `hand`,
+// one works on it, and one stores it. Only the middle one can decline, and by then nothing else has
+// changed.
 #include "engine/tuned/loops.h"
 
 #include "engine/tuned/flat_bus.h"
@@ -138,7 +139,7 @@ PRIMITIVE(if_flags) { return branch_if(&s->at, ((s->status & op->x) != op->y) ==
 // clang-format on
 
 // An `if_bit` that skips a `flags`, which is how a contact is compiled. It costs the host no
-// branch.
+// branch. The block was charged for both instructions, so a skip gives a step back.
 PRIMITIVE(contact) {
     bool skips = bit(s, op) == op->sense;
     unsigned unless_skipped = skips - 1U;

@@ -11,7 +11,7 @@ struct state {
     uint8_t *r;
     uint8_t *memory;
     uint8_t carry;
-    uint8_t latest; // result, which is quicker to have from here than back from its register
+    uint8_t latest; // the last result, which is quicker to read here than from its register
 };
 
 INLINE struct uvm_cpu *cpu_of(const struct state *s) {
