@@ -182,7 +182,7 @@ void connection_queue(struct connection *connection, const struct buffer *head, 
     message->size = size;
     memcpy(message->bytes + LWS_PRE, buffer_text(head), head->size);
     memcpy(message->bytes + LWS_PRE + head->size, body, body_size);
-    if (STAILQ_EMPTY(&connection->outgoing))
+    if (STAILQ_EMPTY(&connection->outgoing) && !connection->replying_at_once)
         lws_callback_on_writable(connection->wsi);
     STAILQ_INSERT_TAIL(&connection->outgoing, message, link);
     connection->backlog += size;
@@ -259,6 +259,17 @@ int connection_write(struct connection *connection) {
         connection->transport->settings.handlers->drained(connection->conversation);
     }
     return 0;
+}
+
+// To ask libwebsockets when the socket is writable costs four calls of epoll_ctl and a round of the
+// loop. It keeps what the socket does not take, so one write is safe whenever it holds nothing.
+int connection_answer(struct connection *connection) {
+    connection->replying_at_once =
+        STAILQ_EMPTY(&connection->outgoing) && !lws_partial_buffered(connection->wsi);
+    connection_end_message(connection);
+    bool has_reply = connection->replying_at_once && !STAILQ_EMPTY(&connection->outgoing);
+    connection->replying_at_once = false;
+    return has_reply ? connection_write(connection) : 0;
 }
 
 int connection_on_timer(struct connection *connection) {

@@ -44,6 +44,7 @@ struct connection {
     STAILQ_HEAD(, outgoing) outgoing;
     size_t backlog;
     bool congested;
+    bool replying_at_once; // connection_answer will write what is queued
 
     // pulse.c's own.
     TAILQ_ENTRY(connection) pulse_link;
@@ -93,6 +94,7 @@ bool connection_write_first(struct connection *connection, enum lws_write_protoc
 void connection_drop_first(struct connection *connection);
 
 // For a WebSocket. Each gives what the callback is to return.
+int connection_answer(struct connection *connection); // ends the message, and writes its reply
 int connection_write(struct connection *connection);
 int connection_on_timer(struct connection *connection);
 

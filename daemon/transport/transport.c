@@ -19,9 +19,7 @@ enum {
 static int on_message_piece(struct connection *connection, const void *piece, size_t size) {
     connection->silent_checks = 0;
     connection_receive(connection, piece, size);
-    if (lws_is_final_fragment(connection->wsi))
-        connection_end_message(connection);
-    return 0;
+    return lws_is_final_fragment(connection->wsi) ? connection_answer(connection) : 0;
 }
 
 static int on_established(struct connection *connection) {
