@@ -1,6 +1,6 @@
 pkg_check_modules(uv REQUIRED IMPORTED_TARGET GLOBAL libuv)
 
-foreach(part log quota target boards config farm store transport service)
+foreach(part log index quota target boards config store accounts pool farm transport service)
     add_subdirectory(${part})
 endforeach()
 

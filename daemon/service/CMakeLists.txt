@@ -1,1 +1,1 @@
-mote_layer(service USES boards farm store transport)
+mote_layer(service USES accounts farm pool transport)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "service/jobs.h"
+#include "service/jobs/jobs.h"
 
 const char *const access_names[ACCESS_COUNT] = {[ACCESS_NONE] = "none",
                                                 [ACCESS_WATCH] = "watch",

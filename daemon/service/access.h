@@ -5,7 +5,7 @@
 #ifndef MOTE_SERVICE_ACCESS_H
 #define MOTE_SERVICE_ACCESS_H
 
-#include "service/instance.h"
+#include "service/vms/instance.h"
 
 // Each includes the ones before it.
 enum access {

@@ -1,8 +1,8 @@
 #include "service/call.h"
 
-#include "service/describe.h"
-#include "service/idle.h"
-#include "service/usage.h"
+#include "accounts/usage.h"
+#include "service/vms/describe.h"
+#include "service/vms/idle.h"
 
 static void deliver(struct call *call, json_t *result, json_t *error) {
     if (!error && (!result || call->shortages != value_shortages()))
@@ -138,7 +138,7 @@ static void on_stored(void *context, json_t *rows, json_t *error) {
     struct call *call = context;
     call->rows = rows;
     if (!error) {
-        call->next(call);
+        call->after_store(call);
         return;
     }
     json_decref(call->result);
@@ -147,9 +147,16 @@ static void on_stored(void *context, json_t *rows, json_t *error) {
 }
 
 void call_store(struct call *call, struct transaction *transaction, call_handler *next) {
-    call->next = next;
+    call->after_store = next;
     if (!store_submit(call->service->store, transaction, on_stored, call))
         on_stored(call, NULL, rpc_no_memory());
+}
+
+void call_store_for(struct call *call, struct transaction *transaction, json_t *result,
+                    call_handler *next) {
+    call->result = result;
+    transaction_fail_if(transaction, !result);
+    call_store(call, transaction, next);
 }
 
 // The reply goes before the removals, as they may close this very connection.
@@ -165,7 +172,5 @@ static void reply_and_apply(struct call *call) {
 }
 
 void call_commit(struct call *call, struct transaction *transaction, json_t *result) {
-    call->result = result;
-    transaction->steps.failed |= !result;
-    call_store(call, transaction, reply_and_apply);
+    call_store_for(call, transaction, result, reply_and_apply);
 }

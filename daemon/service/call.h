@@ -38,16 +38,18 @@ struct call {
     call_handler *abandon;
     void *context; // the handler's own
 
-    // Takes the result or the error.
+    json_t *result; // that it will reply with, while it waits for the store or the end of its turn
+    json_t *rows;   // of the transaction that has just been stored
+
+    // Set by whoever makes the call. Takes the result or the error.
     void (*deliver)(struct call *call, json_t *result, json_t *error);
 
-    // call.c's own.
     struct turn turn;
     bool in_turn;
+
+    // call.c's own.
     call_handler *after_turn;
-    call_handler *next;
-    json_t *result;
-    json_t *rows;
+    call_handler *after_store;
     unsigned shortages; // of memory, before it began
 };
 
@@ -78,6 +80,10 @@ void call_leave_turn(struct call *call, call_handler *next);
 
 // Runs a transaction, and then `next` with the rows in `call->rows`, or refuses with its error.
 void call_store(struct call *call, struct transaction *transaction, call_handler *next);
+
+// The same, with `result`, which this takes, in `call->result`. Nothing is stored if that is NULL.
+void call_store_for(struct call *call, struct transaction *transaction, json_t *result,
+                    call_handler *next);
 
 // Runs a transaction, replies with `result`, which this takes, and applies any rows of accounts.
 void call_commit(struct call *call, struct transaction *transaction, json_t *result);

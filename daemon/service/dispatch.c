@@ -3,11 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "accounts/usage.h"
 #include "log/log.h"
 #include "rpc/message.h"
-#include "service/describe.h"
-#include "service/methods/methods.h"
-#include "service/usage.h"
+#include "service/vms/describe.h"
 
 #define STRETCH_NS NS_PER_MS // a long queue lets the loop do other work this often
 
@@ -304,7 +303,7 @@ static bool add_route(struct service *service, const struct method *method) {
     return true;
 }
 
-bool dispatch_start(struct service *service) {
+bool dispatch_start(struct service *service, const struct method *const *tables) {
     TAILQ_INIT(&service->ready);
     uv_idle_init(service->loop, &service->ready_handle);
     service->ready_handle.data = service;
@@ -312,7 +311,7 @@ bool dispatch_start(struct service *service) {
         return false;
 
     const char *stray = NULL;
-    for (const struct method *const *table = method_tables; *table; table++)
+    for (const struct method *const *table = tables; *table; table++)
         for (const struct method *method = *table; method->name; method++)
             if (!add_route(service, method))
                 stray = method->name;

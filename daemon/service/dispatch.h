@@ -7,7 +7,7 @@
 #ifndef MOTE_SERVICE_DISPATCH_H
 #define MOTE_SERVICE_DISPATCH_H
 
-#include "service/session.h"
+#include "service/call.h"
 
 enum {
     // Messages of one connection that have not been answered.
@@ -23,8 +23,9 @@ enum {
     DISPATCH_MAX_PENDING_REPLIES = 64 << 20,
 };
 
-// Pairs each method of the API with its handler. False, with a line in the log, if they disagree.
-bool dispatch_start(struct service *service);
+// Pairs each method of the API with its handler in `tables`, which end with NULL. False, with a
+// line in the log, if they disagree.
+bool dispatch_start(struct service *service, const struct method *const *tables);
 void dispatch_finish(struct service *service);
 
 void dispatch_message(struct session *session, const char *text, size_t size);

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "service/describe.h"
-#include "service/hosts.h"
+#include "service/jobs/hosts.h"
+#include "service/vms/describe.h"
 
 static void heading(struct buffer *page, const char *name, const char *help) {
     buffer_printf(page, "# HELP mote_%s %s\n# TYPE mote_%s %s\n", name, help, name,
@@ -45,8 +45,7 @@ static void write_boards(const struct pool *pool, struct buffer *page) {
     const struct pool_board *board;
     heading(page, "board_up", "Whether a board is ready for use.");
     TAILQ_FOREACH (board, &pool->boards, link)
-        labelled(page, "board_up", "board", board->name,
-                 board_info(board->board)->status == BOARD_READY && !*board->set_aside);
+        labelled(page, "board_up", "board", board->name, pool_is_working(board));
     heading(page, "board_held", "Whether a board has a holder.");
     TAILQ_FOREACH (board, &pool->boards, link)
         labelled(page, "board_held", "board", board->name, board->lease != NULL);

@@ -4,12 +4,13 @@
 #include <stdio.h>
 
 #include "log/log.h"
-#include "service/audience.h"
 #include "service/changes.h"
 #include "service/dispatch.h"
-#include "service/hosts.h"
-#include "service/idle.h"
+#include "service/jobs/hosts.h"
+#include "service/methods/methods.h"
 #include "service/metrics.h"
+#include "service/vms/audience.h"
+#include "service/vms/idle.h"
 
 static void *on_open(void *service, struct connection *connection, const struct greeting *greeting,
                      json_t **error) {
@@ -20,16 +21,8 @@ static void on_message(void *session, const char *text, size_t size) {
     dispatch_message(session, text, size);
 }
 
-static void on_drained(void *conversation) {
-    struct session *session = conversation;
-    for (struct subscription *subscription = LIST_FIRST(&session->subscriptions), *next;
-         subscription; subscription = next) {
-        next = LIST_NEXT(subscription, session_link);
-        if (subscription->behind) {
-            subscription->behind = false;
-            instance_nudge(subscription->instance);
-        }
-    }
+static void on_drained(void *session) {
+    audience_catch_up(session);
     dispatch_resume(session);
 }
 
@@ -39,8 +32,7 @@ static void on_close(void *conversation) {
     changes_watch(session, NULL);
     audience_leave_all(session);
     jobs_forget_session(session);
-    while (!LIST_EMPTY(&session->transients))
-        instance_destroy(LIST_FIRST(&session->transients), NULL);
+    instance_destroy_tied(session);
     dispatch_close(session);
 }
 
@@ -81,8 +73,10 @@ static void on_room_changed(struct accounts *accounts, const struct room *room) 
     changes_announce_room((struct service *)accounts, room, NULL);
 }
 
-static void on_pool_changed(struct pool *pool) {
-    hosts_reconsider(pool->service->hosts);
+static void on_pool_changed(void *context) {
+    struct service *service = context;
+    changes_announce(service, TOPIC_BOARDS, NULL, NULL);
+    hosts_reconsider(service->hosts);
 }
 
 bool service_start(struct service *service) {
@@ -97,28 +91,28 @@ bool service_start(struct service *service) {
     if (!(service->store = store_open(service->loop, service->state_folder ? path : NULL)))
         return false;
     if (!(service->scheduler = scheduler_create(service->loop, service->config->workers)) ||
-        !(service->pool = pool_create(service, on_pool_changed)) ||
+        !(service->pool = pool_create(service->loop, service->config, on_pool_changed, service)) ||
         !(service->runs = runs_create(service))) {
-        log_error("cannot start the workers");
+        log_error("cannot start: out of memory or threads");
         return false;
     }
 
     service->accounts = (struct accounts){service->config, service->scheduler, on_token_going,
                                           on_user_going, on_room_changed};
-    if (!dispatch_start(service) || !accounts_load(&service->accounts, service->store) ||
-        !idle_load(service))
+    if (!dispatch_start(service, method_tables) ||
+        !accounts_load(&service->accounts, service->store) || !idle_load(service))
         return false;
     pool_configure(service->pool);
     return hosts_start(service) && jobs_start(service);
 }
 
-// Runs a transaction at once and applies it to the accounts. `job` is for the log.
-static bool run_now(struct service *service, struct transaction *transaction, const char *job) {
+// Runs a transaction at once and applies it to the accounts. `purpose` is for the log.
+static bool run_now(struct service *service, struct transaction *transaction, const char *purpose) {
     json_t *error;
     json_t *rows = store_run(service->store, transaction, &error);
     bool succeeded = rows && accounts_apply(&service->accounts, rows);
     if (!rows)
-        log_error("cannot %s: %s", job, rpc_error_text(error));
+        log_error("cannot %s: %s", purpose, rpc_error_text(error));
     json_decref(rows);
     json_decref(error);
     return succeeded;

@@ -2,7 +2,7 @@
 #ifndef MOTE_SERVICE_SERVICE_H
 #define MOTE_SERVICE_SERVICE_H
 
-#include "service/accounts.h"
+#include "accounts/accounts.h"
 #include "transport/transport.h"
 
 // The id and name of the administrator whose token is in the state directory, and that token's id.
@@ -38,19 +38,19 @@ struct service {
     size_t session_count;
     struct rate failed_logins[TRANSPORT_ADDRESS_SLOTS];
 
-    // agent.c
+    // jobs/agent.c
     size_t agent_count;
 
     // changes.c
     LIST_HEAD(, session) watchers;
     uv_timer_t changes_timer;
 
-    // instance.c
+    // vms/instance.c
     TAILQ_HEAD(, instance) instances;
     struct index instances_by_id;
     size_t instance_count; // those that are being dismantled too
 
-    // idle.c
+    // vms/idle.c
     uv_timer_t idle_timer;
     size_t falling_asleep;
     struct transaction kept; // the VMs that a stopping daemon has put away

@@ -3,11 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "accounts/usage.h"
 #include "log/log.h"
 #include "rpc/message.h"
-#include "schema/schema.h"
 #include "service/changes.h"
-#include "service/usage.h"
 
 enum {
     SECONDS_PER_MINUTE = 60
@@ -82,11 +81,6 @@ json_t *session_login(struct session *session, const char *secret) {
                                                   "ask for a new one");
 }
 
-static bool is_name(const struct rpc_api *api, const json_t *text) {
-    struct schema_problem problem;
-    return schema_check(api->schemas, json_object_get(api->schemas, "Name"), text, &problem);
-}
-
 // The user exists at once and is stored behind, ahead of anything that they store themselves.
 static json_t *enrol(struct service *service, const char *login) {
     char id[ID_SIZE];
@@ -94,7 +88,8 @@ static json_t *enrol(struct service *service, const char *login) {
     json_t *rows = json_pack("[{ss ss ss ss ss}]", "kind", "user", "id", id, "name", login, "role",
                              role_names[ROLE_STUDENT], "login", login);
     json_t *error = NULL;
-    if (!is_name(service->api, json_object_get(json_array_get(rows, 0), "name")) ||
+    const json_t *name = json_object_get(json_array_get(rows, 0), "name");
+    if (!rpc_api_fits(service->api, "Name", name, NULL) ||
         accounts_user_by_name(&service->accounts, NULL, login)) {
         error = rpc_error(RPC_UNAUTHENTICATED, "the proxy's name for you cannot be used here");
     } else {
@@ -141,8 +136,8 @@ struct session *session_create(struct service *service, struct connection *conne
     return NULL;
 }
 
-// Or else a user could pile up work without limit, by leaving it behind on one connection after
-// another.
+// A closed connection counts until its calls have ended. Otherwise a user could pile up work
+// without limit, by leaving it behind on one connection after another.
 static void keep_counting(struct session *session) {
     session->debtor = user_retain(session->user);
     usage_charge(session->debtor, QUOTA_CONNECTIONS, 1);
@@ -184,8 +179,16 @@ bool session_has_scope(const struct session *session, const char *scope) {
     return !scopes || array_has_text(scopes, scope);
 }
 
+json_t *session_closed_error(void) {
+    return rpc_error(RPC_CANCELLED, "the connection has closed");
+}
+
+bool session_is_streaming(const struct session *session) {
+    return session->streaming && session->connection;
+}
+
 json_t *session_require_streaming(const struct session *session) {
-    if (session->streaming && session->connection)
+    if (session_is_streaming(session))
         return NULL;
     return rpc_error(RPC_UNSUPPORTED,
                      "notifications need a WebSocket; over POST, ask again instead");

@@ -69,7 +69,11 @@ bool session_is_logged_in(struct session *session);
 // Whether its token allows what the API calls `scope`.
 bool session_has_scope(const struct session *session, const char *scope);
 
-// NULL if it can take notifications; else a new error.
+// A new error, for a call whose session is no longer open.
+json_t *session_closed_error(void);
+
+// Whether it can take notifications. The second gives NULL if so, and else a new error.
+bool session_is_streaming(const struct session *session);
 json_t *session_require_streaming(const struct session *session);
 
 // Sends a notification, if the session can take one.

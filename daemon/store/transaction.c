@@ -83,6 +83,10 @@ void transaction_require(struct transaction *transaction, json_t *error, const c
     va_end(arguments);
 }
 
+void transaction_fail_if(struct transaction *transaction, bool ran_short) {
+    transaction->steps.failed |= ran_short;
+}
+
 void transaction_back_up(struct transaction *transaction, const char *path) {
     transaction_add(transaction, NULL, "t", path);
 }

@@ -33,6 +33,9 @@ void transaction_forbid(struct transaction *transaction, json_t *error, const ch
 void transaction_require(struct transaction *transaction, json_t *error, const char *sql,
                          const char *types, ...);
 
+// Makes it fail for lack of memory if `ran_short`, as when the reply for it could not be made.
+void transaction_fail_if(struct transaction *transaction, bool ran_short);
+
 // Makes the empty transaction one that copies the whole database to a new file, folder and all.
 void transaction_back_up(struct transaction *transaction, const char *path);
 

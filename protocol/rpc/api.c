@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "schema/schema.h"
-
 extern const char rpc_openrpc_text[];
 
 static json_t *params_schema(const json_t *description) {
@@ -77,4 +75,11 @@ json_t *rpc_api_check(const struct rpc_api *api, const struct rpc_method *method
         return NULL;
     return rpc_error_with(rpc_error(RPC_INVALID_PARAMS, "%s: %s", method->name, problem.message),
                           "parameter", value_from_text(problem.path, strlen(problem.path)));
+}
+
+bool rpc_api_fits(const struct rpc_api *api, const char *schema, const json_t *value,
+                  struct schema_problem *problem) {
+    struct schema_problem unread;
+    return schema_check(api->schemas, json_object_get(api->schemas, schema), value,
+                        problem ? problem : &unread);
 }

@@ -3,6 +3,7 @@
 #define MOTE_RPC_API_H
 
 #include "rpc/error.h"
+#include "schema/schema.h"
 
 struct rpc_method {
     const char *name;
@@ -27,5 +28,9 @@ const struct rpc_method *rpc_api_find(const struct rpc_api *api, const char *nam
 // Gives NULL, or the error to answer with. `params` is a request's, and may be NULL.
 json_t *rpc_api_check(const struct rpc_api *api, const struct rpc_method *method,
                       const json_t *params);
+
+// Whether a value fits the document's schema of this name. `problem` may be NULL.
+bool rpc_api_fits(const struct rpc_api *api, const char *schema, const json_t *value,
+                  struct schema_problem *problem);
 
 #endif

@@ -2,7 +2,7 @@
 #include "service/methods/methods.h"
 
 #include "log/log.h"
-#include "service/describe.h"
+#include "service/vms/describe.h"
 
 static json_t *describe_holder(const struct call *call, const struct lease *lease) {
     const struct instance *instance = instance_find(call->service, lease->vm);
@@ -50,7 +50,7 @@ static json_t *describe_board(const struct call *call, const struct pool_board *
     json_t *entry = pool_describe(board);
     bool set_aside = member_is(entry, "status", "set_aside");
     member_set_text(entry, "driver", info->driver);
-    member_set_integer(entry, "waiting", (int64_t)pool_waiting_for(board));
+    member_set_integer(entry, "waiting", (int64_t)lease_count_waiting(board));
     json_object_set_new(entry, "statistics", describe_statistics(&info->statistics));
     describe_firmware(entry, info);
     if (set_aside || info->status == BOARD_OFFLINE)

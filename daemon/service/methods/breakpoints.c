@@ -2,7 +2,7 @@
 #include "service/methods/methods.h"
 
 #include "engine/breakpoint.h"
-#include "service/describe.h"
+#include "service/vms/describe.h"
 
 static const char *const kinds[] = {
     [VM_BREAK_CODE] = "code",     [VM_BREAK_WRITE] = "write",   [VM_BREAK_READ] = "read",

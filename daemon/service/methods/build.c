@@ -1,9 +1,9 @@
 // The tool chains: building with and without a VM.
 #include "service/methods/methods.h"
 
+#include "accounts/usage.h"
 #include "service/building.h"
-#include "service/describe.h"
-#include "service/usage.h"
+#include "service/vms/describe.h"
 
 enum {
     MAX_GUESSES = 16

@@ -3,7 +3,7 @@
 
 #include "engine/inspect.h"
 #include "engine/profile.h"
-#include "service/describe.h"
+#include "service/vms/describe.h"
 
 enum {
     LONGEST_INSTRUCTION = 5, // bytes; only steers the search for earlier instructions
@@ -205,7 +205,7 @@ static void trace(struct call *call) {
     struct vm_error error;
     bool traced = vm_trace(call->vm, member_integer(call->params, "count", DEFAULT_TRACE),
                            add_to_trace, &tracing, &error);
-    reply_list(call, "trace", tracing.entries, traced, &error);
+    reply_member(call, "trace", tracing.entries, traced, &error);
 }
 
 const struct method code_methods[] = {

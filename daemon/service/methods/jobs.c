@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
-#include "service/describe.h"
-#include "service/hosts.h"
-#include "service/usage.h"
+#include "accounts/usage.h"
+#include "service/jobs/hosts.h"
+#include "service/vms/describe.h"
 
 enum {
     DEFAULT_LISTED = 50
@@ -42,9 +42,8 @@ static void queue_stored(struct call *call) {
     for (size_t i = 0; i < json_array_size(specs) && !call->service->stopping; i++) {
         struct job *job = job_create(call->service->jobs, call->user, json_array_get(specs, i),
                                      json_array_get(summaries, i));
-        json_auto_t *error = job && session->streaming && session->connection
-                                 ? job_watch(job, session, transient)
-                                 : NULL;
+        json_auto_t *error =
+            job && session_is_streaming(session) ? job_watch(job, session, transient) : NULL;
         if (job && (error || call->user->account.gone || (transient && !session->connection)))
             job_cancel(job, "the client that submitted it has gone");
         queued &= job && !error;
@@ -57,6 +56,7 @@ static void queue_stored(struct call *call) {
 // A pipeline that runs for ever must not fill its owner's quota, so old results give way.
 static void make_room(struct transaction *transaction, const struct user *user) {
     int64_t limit = (int64_t)user->account.limits.of[QUOTA_STORED];
+    // A row costs what it does in the view `stored`.
     if (limit)
         transaction_add(
             transaction,
@@ -88,10 +88,8 @@ static void submit(struct call *call) {
         "SELECT 1 WHERE (SELECT count(*) FROM jobs WHERE user = ? AND finished IS NULL) > ?", "ti",
         call->user->account.id, (int64_t)JOBS_MAX_UNFINISHED);
     usage_guard_storage(call->user, &transaction);
-    transaction.steps.failed |= json_array_size(summaries) != json_array_size(specs);
-    call->result = json_pack("{so}", "jobs", summaries);
-    transaction.steps.failed |= !call->result;
-    call_store(call, &transaction, queue_stored);
+    transaction_fail_if(&transaction, json_array_size(summaries) != json_array_size(specs));
+    call_store_for(call, &transaction, json_pack("{so}", "jobs", summaries), queue_stored);
 }
 
 static json_t *no_such_job(const struct call *call) {
@@ -237,23 +235,17 @@ static void end_replay(struct call *call) {
 
 static void abandon_replay(struct call *call) {
     end_replay(call);
-    call_fail(call, RPC_CANCELLED, "the connection has closed");
-}
-
-// From the agent, which would take it along, to the caller.
-static void hand_over(struct call *call, struct instance *instance) {
-    LIST_REMOVE(instance, transient_link);
-    instance->transient = member_flag(call->params, "transient", false) ? call->session : NULL;
-    if (instance->transient)
-        LIST_INSERT_HEAD(&call->session->transients, instance, transient_link);
+    call_refuse(call, session_closed_error());
 }
 
 static void on_replayed(void *context, enum trial_end end, json_t *outcome) {
     struct call *call = context;
     struct instance *instance = instance_find(call->service, member_text(outcome, "vm"));
     const char *problem = member_text(outcome, "message");
+    // The VM is tied to the agent, which would take it along.
     if (instance)
-        hand_over(call, instance);
+        instance_tie(instance,
+                     member_flag(call->params, "transient", false) ? call->session : NULL);
     end_replay(call);
     if (instance)
         call_reply(call, describe_vm(instance, call->user));
@@ -274,9 +266,8 @@ static void replay_fetched(struct call *call) {
         call_fail(call, RPC_BAD_STATE, "only a job that has failed keeps its program");
         return;
     }
-    if (call_refused(call, session_is_open(call->session)
-                               ? spec_refusal(spec)
-                               : rpc_error(RPC_CANCELLED, "the connection has closed")))
+    if (call_refused(call,
+                     session_is_open(call->session) ? spec_refusal(spec) : session_closed_error()))
         return;
 
     struct replay *replay = call->context = calloc(1, sizeof *replay);

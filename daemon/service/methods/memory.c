@@ -3,11 +3,11 @@
 
 #include <inttypes.h>
 
-#include "service/describe.h"
+#include "service/vms/describe.h"
 
 static void write_registers(struct call *call) {
     json_t *values = json_object_get(call->params, "registers");
-    if (!call_refused(call, set_registers(call->vm, ISA_VISIBLE, values)))
+    if (!call_refused(call, param_registers(call->vm, ISA_VISIBLE, values)))
         call_reply(call, describe_state(call->subject.instance));
 }
 

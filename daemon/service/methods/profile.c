@@ -57,8 +57,8 @@ static void export_profile(struct call *call) {
     bool written = member_is(call->params, "format", "lcov")
                        ? vm_write_lcov(call->vm, &text, &error)
                        : vm_write_callgrind(call->vm, &text, &error);
-    reply_list(call, "text", text.failed ? NULL : value_from_text(buffer_text(&text), text.size),
-               written, &error);
+    reply_member(call, "text", text.failed ? NULL : value_from_text(buffer_text(&text), text.size),
+                 written, &error);
     buffer_free(&text);
 }
 

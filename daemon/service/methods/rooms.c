@@ -5,9 +5,9 @@
 #include <time.h>
 
 #include "log/log.h"
-#include "service/audience.h"
 #include "service/changes.h"
-#include "service/describe.h"
+#include "service/vms/audience.h"
+#include "service/vms/describe.h"
 
 enum {
     MAX_ROOMS = 200 // of one teacher
@@ -123,16 +123,16 @@ static void join(struct call *call) {
         memcpy(id, known->account.id, sizeof id);
     else
         make_id(id, "user-");
-    guard_newcomer(&transaction, room, name);
+    accounts_guard_newcomer(&transaction, room, name);
     transaction_add(
         &transaction,
         "INSERT INTO users (id, name, role, room) VALUES (?1, ?2, 'student', ?3) "
         "ON CONFLICT (id) DO UPDATE SET name = ?2, room = ifnull(room, ?3)" RETURNING_USER,
         "ttt", id, name, room->account.id);
     accounts_add_token(&transaction, id, NULL, "private link", NULL, 0, secret);
-    call->result = json_pack("{ss ss ss}", "token", secret, "user", id, "name", name);
-    transaction.steps.failed |= !call->result;
-    call_store(call, &transaction, finish_joining);
+    call_store_for(call, &transaction,
+                   json_pack("{ss ss ss}", "token", secret, "user", id, "name", name),
+                   finish_joining);
 }
 
 static json_t *describe_student(const struct call *call, const struct user *student) {

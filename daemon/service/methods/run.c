@@ -1,9 +1,9 @@
 // Moving a VM, and its console.
 #include "service/methods/methods.h"
 
+#include "accounts/usage.h"
 #include "engine/breakpoint.h"
-#include "service/describe.h"
-#include "service/usage.h"
+#include "service/vms/describe.h"
 #include "target/simulated.h"
 
 static void state(struct call *call) {

@@ -3,8 +3,8 @@
 
 #include <string.h>
 
+#include "accounts/usage.h"
 #include "service/changes.h"
-#include "service/usage.h"
 
 enum {
     KEPT_VERSIONS = 20

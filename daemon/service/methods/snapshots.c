@@ -1,8 +1,8 @@
 // Snapshots, as files and stored under a user's names.
 #include "service/methods/methods.h"
 
+#include "accounts/usage.h"
 #include "engine/snapshot.h"
-#include "service/usage.h"
 
 static json_t *no_such_snapshot(const struct call *call) {
     return rpc_error(RPC_NOT_FOUND, "you have no snapshot '%s'; snapshot.list shows yours",

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "accounts/usage.h"
 #include "log/log.h"
-#include "service/audience.h"
-#include "service/usage.h"
+#include "service/vms/audience.h"
 
 enum {
     MAX_TOKENS = 64 // of one user
@@ -67,7 +67,7 @@ static void create_user(struct call *call) {
     char secret[SECRET_SIZE];
     struct transaction transaction = {0};
     make_id(id, "user-");
-    guard_newcomer(&transaction, room, name);
+    accounts_guard_newcomer(&transaction, room, name);
     transaction_add(
         &transaction,
         "INSERT INTO users (id, name, role, room, login) VALUES (?, ?, ?, ?, ?)" RETURNING_USER,
@@ -191,13 +191,13 @@ static void reply_with_quota(struct call *call) {
 static void get_quota(struct call *call) {
     const struct user *user = call->subject.user;
     const struct account *room = user->room ? &user->room->account : NULL;
-    call->result = json_pack("{so so so* so*}", "limits", quota_to_json(&user->account.limits),
-                             "used", quota_to_json(&user->account.used), "room_limits",
-                             room ? quota_to_json(&room->limits) : NULL, "room_used",
-                             room ? quota_to_json(&room->used) : NULL);
+    json_t *quota = json_pack("{so so so* so*}", "limits", quota_to_json(&user->account.limits),
+                              "used", quota_to_json(&user->account.used), "room_limits",
+                              room ? quota_to_json(&room->limits) : NULL, "room_used",
+                              room ? quota_to_json(&room->used) : NULL);
     struct transaction transaction = {0};
     usage_ask_storage(user, &transaction);
-    call_store(call, &transaction, reply_with_quota);
+    call_store_for(call, &transaction, quota, reply_with_quota);
 }
 
 static void set_quota(struct call *call) {

@@ -107,7 +107,7 @@ static void set(struct call *call) {
     for (size_t i = 0; assigned && i < count; i++)
         json_decref(add_number(call, values, assignments[i].target));
     free(assignments);
-    reply_list(call, "values", values, assigned, &error);
+    reply_member(call, "values", values, assigned, &error);
 }
 
 static void add_to_listing(void *context, const char *name, const char *expression,
@@ -126,7 +126,7 @@ static void list(struct call *call) {
     bool listed = vm_each_variable(
         call->vm, member_choice(call->params, "scope", scopes, COUNT_OF(scopes), 0), frame_of(call),
         add_to_listing, &listing, &error);
-    reply_list(call, "variables", listing.values, listed, &error);
+    reply_member(call, "variables", listing.values, listed, &error);
 }
 
 static void children(struct call *call) {
@@ -136,7 +136,7 @@ static void children(struct call *call) {
                                 member_integer(call->params, "first", 0),
                                 member_integer(call->params, "count", DEFAULT_CHILDREN),
                                 add_to_listing, &listing, &error);
-    reply_list(call, "variables", listing.values, listed, &error);
+    reply_member(call, "variables", listing.values, listed, &error);
 }
 
 static void record(struct call *call) {

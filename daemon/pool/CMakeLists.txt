@@ -1,0 +1,1 @@
+mote_layer(pool USES accounts boards)
