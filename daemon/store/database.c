@@ -89,6 +89,8 @@ static int copy(sqlite3 *database, const char *path) {
     if (backup) {
         status = sqlite3_backup_step(backup, -1);
         sqlite3_backup_finish(backup);
+    } else {
+        status = sqlite3_errcode(target);
     }
     sqlite3_close(target);
     return status;

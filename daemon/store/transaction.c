@@ -180,10 +180,20 @@ static json_t *run_backup(const struct step *step, sqlite3 *database) {
     return problem ? rpc_error(RPC_STORAGE, "cannot write %s: %s", path, problem) : NULL;
 }
 
+// False if a transaction is still open.
+static bool roll_back(sqlite3 *database) {
+    if (!sqlite3_get_autocommit(database))
+        sqlite3_exec(database, "ROLLBACK", NULL, NULL, NULL);
+    return sqlite3_get_autocommit(database);
+}
+
 static json_t *run_steps(const struct step *steps, size_t count, sqlite3 *database, json_t *rows) {
+    // The last rollback may have failed, and what joined its transaction would be lost with that.
+    if (!roll_back(database))
+        return explain(database, sqlite3_errcode(database));
     if (count == 1 && !steps->sql)
         return run_backup(steps, database);
-    // A change whose rows cannot be collected must be taken back.
+    // One statement needs no BEGIN, unless it must be taken back when its rows find no memory.
     if (count == 1 && !strstr(steps->sql, "RETURNING"))
         return run_step(steps, database, rows);
 
@@ -193,7 +203,7 @@ static json_t *run_steps(const struct step *steps, size_t count, sqlite3 *databa
     if (!error)
         error = run_step(&(struct step){"COMMIT", ""}, database, rows);
     if (error)
-        sqlite3_exec(database, "ROLLBACK", NULL, NULL, NULL);
+        roll_back(database);
     return error;
 }
 
