@@ -1,6 +1,7 @@
 #include "transport/assets.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
@@ -24,43 +25,62 @@ static const char *type_of(const char *name) {
     return NULL;
 }
 
+static bool is_shortage(int cause) {
+    return cause == ENOMEM || cause == EMFILE || cause == ENFILE;
+}
+
+// Leaves `out` empty for what is not a usable file. False if memory or descriptors ran out.
 static bool read_whole(DIR *folder, const char *name, struct buffer *out, struct stat *status) {
     int file = openat(dirfd(folder), name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
     if (file < 0)
-        return false;
+        return !is_shortage(errno);
     bool whole = fstat(file, status) == 0 && S_ISREG(status->st_mode) &&
                  status->st_size <= ASSETS_MAX_FILE_SIZE && buffer_extend(out, status->st_size) &&
                  read(file, out->data, out->size) == status->st_size;
+    bool had_room = !out->failed;
     close(file);
     if (!whole)
         buffer_free(out);
-    return whole;
+    return had_room;
 }
 
-static bool load_asset(struct asset *asset, DIR *folder, const char *name) {
-    struct stat status;
+// Passes over what is no asset. False as above.
+static bool add_asset(struct assets *assets, DIR *folder, const char *name) {
+    struct asset *asset = &assets->files[assets->count];
+    struct stat status = {0};
     asset->type = type_of(name);
-    if (!asset->type || strlen(name) >= sizeof asset->name ||
-        !read_whole(folder, name, &asset->plain, &status))
+    if (!asset->type || strlen(name) >= sizeof asset->name)
+        return true;
+    if (!read_whole(folder, name, &asset->plain, &status))
         return false;
+    if (!asset->plain.data)
+        return true;
+    assets->count++;
     snprintf(asset->name, sizeof asset->name, "%s", name);
     snprintf(asset->tag, sizeof asset->tag, "W/\"%jx-%zx\"", (uintmax_t)status.st_mtime,
              asset->plain.size);
 
     char gzipped[sizeof asset->name + 3];
     snprintf(gzipped, sizeof gzipped, "%s.gz", name);
-    read_whole(folder, gzipped, &asset->gzipped, &status);
-    return true;
+    return read_whole(folder, gzipped, &asset->gzipped, &status);
 }
 
-static void load_folder(struct assets *assets) {
+bool assets_load(struct assets *assets) {
+    if (!assets->folder)
+        return true;
     DIR *listing = opendir(assets->folder);
     if (!listing)
-        return;
-    assets->folder = NULL;
-    for (struct dirent *entry; assets->count < ASSETS_MAX_FILES && (entry = readdir(listing));)
-        assets->count += load_asset(&assets->files[assets->count], listing, entry->d_name);
+        return !is_shortage(errno);
+    bool whole = true;
+    for (struct dirent *entry;
+         whole && assets->count < ASSETS_MAX_FILES && (entry = readdir(listing));)
+        whole = add_asset(assets, listing, entry->d_name);
     closedir(listing);
+    if (whole)
+        assets->folder = NULL;
+    else
+        assets_free(assets);
+    return whole;
 }
 
 void assets_free(struct assets *assets) {
@@ -68,11 +88,10 @@ void assets_free(struct assets *assets) {
         buffer_free(&assets->files[i].plain);
         buffer_free(&assets->files[i].gzipped);
     }
+    assets->count = 0;
 }
 
-const struct asset *assets_find(struct assets *assets, const char *name) {
-    if (assets->folder)
-        load_folder(assets);
+const struct asset *assets_find(const struct assets *assets, const char *name) {
     for (size_t i = 0; i < assets->count; i++)
         if (strcmp(assets->files[i].name, name) == 0)
             return &assets->files[i];

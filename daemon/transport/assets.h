@@ -25,9 +25,12 @@ struct assets {
     size_t count;
 };
 
+// Reads the folder, unless it has been read. False if memory or descriptors ran out, and then the
+// next call tries again.
+bool assets_load(struct assets *assets);
 void assets_free(struct assets *assets);
 
 // NULL for an unknown name, and for all but the folder's own files of the kinds that a page needs.
-const struct asset *assets_find(struct assets *assets, const char *name);
+const struct asset *assets_find(const struct assets *assets, const char *name);
 
 #endif

@@ -117,13 +117,13 @@ void connection_receive(struct connection *connection, const void *piece, size_t
         buffer_free(&connection->incoming);
 }
 
-static void refuse_message(struct connection *connection, json_t *error) {
+static void refuse_message(struct connection *connection, unsigned status, json_t *error) {
     struct buffer reply = {0};
     rpc_write_error(&reply, json_null(), error);
     if (connection->phase == CONNECTION_STREAMING)
         connection_send(connection, &reply);
     else
-        http_send_json(connection, HTTP_STATUS_REQ_ENTITY_TOO_LARGE, &reply);
+        http_send_json(connection, status, &reply);
     buffer_free(&reply);
     json_decref(error);
 }
@@ -140,11 +140,11 @@ void connection_end_message(struct connection *connection) {
     }
     if (size > message_limit(connection))
         refuse_message(
-            connection,
+            connection, HTTP_STATUS_REQ_ENTITY_TOO_LARGE,
             rpc_limit_error(connection->admitted ? "message_bytes" : "message_bytes_before_login",
                             message_limit(connection), "the message is too large"));
     else if (message.failed)
-        refuse_message(connection, rpc_no_memory());
+        refuse_message(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, rpc_no_memory());
     else
         connection->transport->settings.handlers->message(connection->conversation,
                                                           buffer_text(&message), message.size);

@@ -31,6 +31,7 @@ static const char *phrase_of(unsigned status) {
     case HTTP_STATUS_LENGTH_REQUIRED: return "Length Required";
     case HTTP_STATUS_REQ_ENTITY_TOO_LARGE: return "Content Too Large";
     case HTTP_STATUS_TOO_MANY_REQUESTS: return "Too Many Requests";
+    case HTTP_STATUS_SERVICE_UNAVAILABLE: return "Service Unavailable";
     default: return "Internal Server Error";
     }
 }
@@ -121,22 +122,33 @@ static void serve_metrics(struct connection *connection, const struct greeting *
     buffer_free(&page);
 }
 
-static void serve(struct connection *connection, const char *path,
-                  const struct greeting *greeting) {
+static void serve_web_client(struct connection *connection, const char *path) {
+    struct assets *assets = &connection->transport->assets;
+    if (!assets_load(assets)) {
+        respond_line(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, TEXT_HEADERS "Retry-After: 5\r\n",
+                     "the server is out of memory or open files; try again later");
+        return;
+    }
     bool is_front = strcmp(path, "/") == 0 || strcmp(path, "/index.html") == 0;
-    const struct asset *asset = assets_find(&connection->transport->assets,
-                                            is_front ? "index.html" : path + (*path == '/'));
-    if (strcmp(path, "/healthz") == 0)
-        respond_line(connection, HTTP_STATUS_OK, TEXT_HEADERS, "ok");
-    else if (strcmp(path, "/metrics") == 0)
-        serve_metrics(connection, greeting);
-    else if (!asset)
+    const struct asset *asset =
+        assets_find(assets, is_front ? "index.html" : path + (*path == '/'));
+    if (!asset)
         respond_line(connection, HTTP_STATUS_NOT_FOUND, TEXT_HEADERS,
                      is_front ? "this server has no web client" : "there is no such page");
     else if (is_front)
         serve_page(connection, asset);
     else
         serve_asset(connection, asset);
+}
+
+static void serve(struct connection *connection, const char *path,
+                  const struct greeting *greeting) {
+    if (strcmp(path, "/healthz") == 0)
+        respond_line(connection, HTTP_STATUS_OK, TEXT_HEADERS, "ok");
+    else if (strcmp(path, "/metrics") == 0)
+        serve_metrics(connection, greeting);
+    else
+        serve_web_client(connection, path);
 }
 
 // Responds if it is refused.
