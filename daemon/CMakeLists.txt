@@ -7,7 +7,7 @@ endforeach()
 add_executable(moted main.c folders.c options.c systemd.c)
 target_link_libraries(moted service)
 
-pkg_check_modules(systemd IMPORTED_TARGET libsystemd)
+pkg_check_modules(systemd IMPORTED_TARGET GLOBAL libsystemd)
 if(systemd_FOUND)
     target_link_libraries(moted PkgConfig::systemd)
     target_compile_definitions(moted PRIVATE MOTE_SYSTEMD)

@@ -1,8 +1,15 @@
-add_executable(allocation_test allocation_test.c)
-target_link_libraries(allocation_test support)
+add_library(starving OBJECT starving.c)
+target_include_directories(starving PUBLIC ..)
 foreach(allocator malloc calloc realloc reallocarray strdup mmap)
-    target_link_options(allocation_test PRIVATE LINKER:--wrap=${allocator})
+    target_link_options(starving INTERFACE LINKER:--wrap=${allocator})
 endforeach()
+
+add_executable(allocation_test allocation_test.c)
+target_link_libraries(allocation_test starving support)
+
+get_target_property(daemon_libraries moted LINK_LIBRARIES)
+add_executable(starved-moted starved_moted.c $<TARGET_OBJECTS:moted>)
+target_link_libraries(starved-moted starving ${daemon_libraries})
 
 # ThreadSanitizer does not mix with the others, so this compiles the layers that it needs anew.
 add_executable(threads_test threads_test.c ${PROJECT_SOURCE_DIR}/protocol/schema/value.c)

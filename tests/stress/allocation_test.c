@@ -1,66 +1,25 @@
 // Every call of the scripts in tests/fuzz/corpus/rpc, with an allocation failing. It must say that
 // memory ran out, or else answer rightly and leave the rest of its script to do so too.
 //
-// Each allocation fails once for each stack that leads to it. The linker sends Mote's and jansson's
-// here; those inside SQLite and libuv are not reached.
-#include <execinfo.h>
-#include <stdatomic.h>
+// Each allocation fails once for each stack that leads to it. tests/e2e/starved.test.mjs does the
+// same for what lies outside the service.
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #include "schema/value.h"
+#include "stress/starving.h"
 #include "support/check.h"
 #include "support/serving.h"
 
 enum {
     PATIENCE_MS = 60000,
-    STACK_DEPTH = 14,
-    STACK_SLOTS = 1 << 22,
     ID_DIGITS = 14,
     MAX_LINES = 32,
     FIRST_TIMESTAMP = 1000000000,
 };
 
-static bool has_failed_at[STACK_SLOTS];
-static atomic_bool armed;
-static atomic_size_t failed_slot; // plus one; 0: nothing has failed
-static _Thread_local bool in_test;
-
-static bool must_fail(void) {
-    if (in_test || !armed)
-        return false;
-    void *stack[STACK_DEPTH];
-    uint64_t hash = 0;
-    for (int i = backtrace(stack, STACK_DEPTH); i-- > 0;)
-        hash = (hash ^ (uintptr_t)stack[i]) * 0x9E3779B97F4A7C15;
-    size_t slot = (hash >> 32) % STACK_SLOTS;
-    if (has_failed_at[slot] || !atomic_exchange(&armed, false))
-        return false;
-    has_failed_at[slot] = true;
-    failed_slot = slot + 1;
-    return true;
-}
-
-// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names.
-#define WRAP(type, name, parameters, arguments, failure)        \
-    type __real_##name parameters;                              \
-    type __wrap_##name parameters;                              \
-    type __wrap_##name parameters {                             \
-        return must_fail() ? failure : __real_##name arguments; \
-    }
-
-WRAP(void *, malloc, (size_t size), (size), NULL)
-WRAP(void *, calloc, (size_t count, size_t size), (count, size), NULL)
-WRAP(void *, realloc, (void *old, size_t size), (old, size), NULL)
-WRAP(char *, strdup, (const char *text), (text), NULL)
-WRAP(void *, reallocarray, (void *old, size_t count, size_t size), (old, count, size), NULL)
-WRAP(void *, mmap, (void *at, size_t size, int access, int flags, int file, off_t offset),
-     (at, size, access, flags, file, offset), MAP_FAILED)
-// NOLINTEND(bugprone-reserved-identifier)
-
 static void on_turn(bool in_service) {
-    in_test = !in_service;
+    starving_spare_thread(!in_service);
 }
 
 static bool holds_an_id(const char *text) {
@@ -154,12 +113,9 @@ static json_t *find_wrong_reply(struct script *script, size_t *line, json_t *rep
 // effect, though, so only a fresh service can show that a reply is wrong or that nothing is left.
 static void sweep_line(struct script *script, size_t line) {
     for (bool fresh = true;;) {
-        failed_slot = 0;
-        armed = true;
+        starving_begin(STARVE_ONCE);
         json_t *reply = say(script, line);
-        bool failed = !atomic_exchange(&armed, false);
-        while (failed && !failed_slot)
-            continue; // another thread is noting it
+        bool failed = starving_end() > 0;
         script->failures += failed;
         if (failed && tells_of_shortage(reply)) {
             json_decref(reply);
@@ -178,7 +134,7 @@ static void sweep_line(struct script *script, size_t line) {
                      script->lines[line], script->lines[last], json_dumps(wrong, 0),
                      json_dumps(script->replies[last], 0));
         if (!fresh && failed)
-            has_failed_at[failed_slot - 1] = false;
+            starving_repeat_last();
         restart_before(script, line);
         fresh = true;
     }
@@ -231,7 +187,8 @@ int main(int argc, char **argv) {
         SWEEP("jobs"),
         cmocka_unit_test(the_scripts_call_every_method),
     };
-    in_test = true;
+    starving_prepare();
+    starving_spare_thread(true);
     serving_on_turn = on_turn;
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);

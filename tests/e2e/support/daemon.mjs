@@ -55,10 +55,11 @@ export function launch(program, args, options = {}) {
 // daemon is stopped after the test; else call `stop`, which fails on any sanitizer report.
 export async function startDaemon(t, options = {}) {
   const { state = scratch(), config, listen = '127.0.0.1:0', env, wrapper = [] } = options;
+  const { program = 'moted' } = options;
   const configFile = join(scratch(), 'moted.yaml');
   const configure = (contents) =>
     writeFileSync(configFile, typeof contents === 'string' ? contents : JSON.stringify(contents));
-  const args = [...wrapper, join(BUILD, 'moted'), '--listen', listen, '--state', state];
+  const args = [...wrapper, join(BUILD, program), '--listen', listen, '--state', state];
   args.push(...(options.args ?? []));
   if (config) {
     configure(config);
