@@ -5,6 +5,7 @@
 
 #include "boards/line.h"
 #include "boards/proxy.h"
+#include "boards/pty.h"
 
 enum {
     OPEN_TIMEOUT_MS = 15000,
@@ -16,8 +17,10 @@ enum {
 
     // Of what comes before a hello, this much is kept. It may be a serial server's complaint.
     MAX_HEARD = 60,
-    MIN_QUOTED = 8,
+    MIN_QUOTED = 8, // less is taken for noise
 };
+
+#define QUOTING "%s (it said \"%s\")"
 
 struct board {
     uv_loop_t *loop;
@@ -27,12 +30,13 @@ struct board {
     board_listener *listener;
     void *context;
 
-    uv_timer_t timer; // the session's while there is one
-    uv_timer_t soon;
+    uv_timer_t timer; // the session's while there is one; else it times the steps of connecting
+    uv_timer_t soon;  // runs on_soon from the loop, when no driver is in the middle of a call
     int open_timers;
     uint64_t backoff_ms;
     uint64_t ready_since_ms;
 
+    uint64_t pty_identity; // of the device as it was when the board was opened
     struct line *line;
     void *session;
     struct proxy *proxy;
@@ -50,6 +54,7 @@ struct board {
 
     struct board_info info;
     char problem[BOARD_MAX_PROBLEM];
+    char detailed_problem[BOARD_MAX_PROBLEM + MAX_HEARD + sizeof QUOTING];
     char model[BOARD_MAX_MODEL + 1];
     const struct isa *machines[BOARD_MAX_MACHINES + 1];
     char device[];
@@ -180,6 +185,7 @@ static void on_opened(void *owner) {
         start_session(board);
 }
 
+// Keeps the start of what the line says, as one line of text.
 static void overhear(struct board *board, const uint8_t *data, size_t size) {
     size_t kept = strlen(board->heard);
     for (size_t i = 0; i < size && kept < MAX_HEARD; i++) {
@@ -215,6 +221,10 @@ static void on_time_to_connect(uv_timer_t *timer) {
     struct board *board = timer->data;
     board->heard[0] = '\0';
     board->heard_noise = false;
+    if (pty_was_replaced(board->device, board->pty_identity)) {
+        board_fail(board, "its pseudo-terminal has gone and another has the name; attach it again");
+        return;
+    }
     board->line = line_open(board->loop, board->device, board->baud, &events, board);
     fail_on(board, board->line ? NULL : "out of memory");
     uv_timer_start(&board->timer, on_open_timeout, OPEN_TIMEOUT_MS, 0);
@@ -237,8 +247,11 @@ static void record_failure(struct board *board) {
     if (size > 0 && board->heard[size - 1] == ' ')
         board->heard[--size] = '\0';
     bool quote = board->info.status != BOARD_READY && !board->heard_noise && size >= MIN_QUOTED;
-    snprintf(board->problem, sizeof board->problem, quote ? "%s (it said \"%s\")" : "%s",
+    snprintf(board->problem, sizeof board->problem, "%s", board->failure);
+    snprintf(board->detailed_problem, sizeof board->detailed_problem, quote ? QUOTING : "%s",
              board->failure, board->heard);
+    board->info.problem = board->detailed_problem;
+    board->info.detailed_problem = board->detailed_problem;
 }
 
 static void go_offline(struct board *board) {
@@ -249,7 +262,6 @@ static void go_offline(struct board *board) {
     disconnect(board);
     board->failed = board->greeted = false;
     board->info.status = BOARD_OFFLINE;
-    board->info.problem = board->problem;
     uv_timer_start(&board->timer, on_time_to_connect, board->backoff_ms, 0);
     board->backoff_ms =
         2 * board->backoff_ms < LAST_BACKOFF_MS ? 2 * board->backoff_ms : LAST_BACKOFF_MS;
@@ -267,7 +279,7 @@ static void go_online(struct board *board) {
     board->ready_since_ms = board_now_ms(board);
     board->greeted = false;
     board->info.status = BOARD_READY;
-    board->info.problem = NULL;
+    board->info.problem = board->info.detailed_problem = NULL;
     board->listener(board->context);
 }
 
@@ -302,7 +314,8 @@ struct board *board_open(uv_loop_t *loop, const struct board_settings *settings,
         .context = context,
         .open_timers = 2,
         .backoff_ms = FIRST_BACKOFF_MS,
-        .info = {BOARD_CONNECTING, NULL, driver->name, board->model, board->machines,
+        .pty_identity = pty_identify(settings->device),
+        .info = {BOARD_CONNECTING, driver->name, .model = board->model, .machines = board->machines,
                  .stack_spare = -1},
     };
     memcpy(board->device, settings->device, size);

@@ -1,4 +1,5 @@
-// A board at the end of a serial line: its connection, which comes back by itself, and its driver.
+// A board at the end of a serial line. This opens the line, has a driver greet the board, and does
+// both again whenever the connection fails.
 //
 // Who may use a board is decided elsewhere. Everything here happens on the loop's thread.
 #ifndef MOTE_BOARDS_BOARD_H
@@ -41,17 +42,21 @@ struct board_statistics {
 // Texts are valid UTF-8 without control characters, whatever the board sent.
 struct board_info {
     enum board_status status;
-    const char *problem; // why it is offline
     const char *driver;
+
+    // Why it is offline, or NULL. The second adds any text that came instead of a hello. That is
+    // for administrators only, as a serial server's banner may name its devices.
+    const char *problem;
+    const char *detailed_problem;
 
     // From its last hello; empty before the first.
     const char *model;
     const struct isa *const *machines; // ends with NULL
     unsigned capabilities;             // of TARGET_CAN
     unsigned devices;                  // a bit for each enum isa_device that is real hardware
-    uint32_t memory_bytes;             // of a guest's memory that it holds at a time, or 0
+    uint32_t memory_bytes;             // how much of a guest's memory fits on it, or 0
     uint32_t boot;                     // differs after each start of the board, or is 0
-    int stack_spare;                   // bytes that its firmware has never used, or -1
+    int stack_spare;                   // bytes of stack that it has never used, or -1
 
     struct board_statistics statistics;
 };
@@ -73,7 +78,7 @@ struct board *board_open(uv_loop_t *loop, const struct board_settings *settings,
 // loop has closed the board's handles.
 void board_close(struct board *board);
 
-// Lasts until the loop next runs.
+// The result is the board's, and may change when the loop next runs.
 const struct board_info *board_info(const struct board *board);
 
 // The one target of a ready board, for one of its machines. Its first release is TARGET_REPLACED.

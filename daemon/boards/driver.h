@@ -11,19 +11,20 @@ enum {
 };
 
 struct driver_type {
-    // Begins to greet the board. NULL if memory ran out.
+    // Begins to greet the board, and gives the session, which `stop` frees. NULL if memory ran out.
     void *(*start)(struct board *board, const void *profile);
     void (*stop)(void *session);
 
     void (*received)(void *session, const uint8_t *data, size_t size);
-    void (*expired)(void *session);
+    void (*expired)(void *session); // see board_set_timer
 
-    // As in struct target_type. `abandon` takes back the VM of the last release, for good.
+    // As in struct target_type, with board_done for `done`. After `abandon` the session must not
+    // touch the VM of the last release again.
     bool (*hold)(void *session, enum target_need need);
     bool (*release)(void *session, struct vm *vm, enum target_change change);
     void (*abandon)(void *session);
 
-    // Ends with board_checked.
+    // Tests the board, and calls board_checked later.
     void (*check)(void *session);
 };
 
@@ -31,14 +32,15 @@ struct driver {
     const char *name;
     uint32_t usual_baud;
     const struct driver_type *type;
-    const void *profile;
+    const void *profile; // for `start`, where drivers share a type
 };
 
 // Each list ends with a row of zeros.
 extern const struct driver monitor_drivers[];
 extern const struct driver loader_drivers[];
 
-// What a session may call. Others hear of it later, so nothing changes under the caller.
+// What a session may call. The board's listener and its target's owner are told later, from the
+// loop, so none of these calls back into the session.
 
 void board_send(struct board *board, const uint8_t *data, size_t size);
 

@@ -94,15 +94,19 @@ const char *line_check(const char *device, uint32_t baud) {
     return NULL;
 }
 
-// A callback has come. False: the line was closed meanwhile, and is now not to be touched.
-static bool arrive(struct line *line) {
+static void free_if_unused(struct line *line) {
+    if (line->awaited > 0)
+        return;
+    uv_freeaddrinfo(line->addresses);
+    free(line);
+}
+
+// Counts off an awaited callback. False: the line was closed meanwhile, and may now be freed.
+static bool count_callback(struct line *line) {
     line->awaited--;
     if (line->events)
         return true;
-    if (line->awaited == 0) {
-        uv_freeaddrinfo(line->addresses);
-        free(line);
-    }
+    free_if_unused(line);
     return false;
 }
 
@@ -205,7 +209,7 @@ static void on_tty_opened(uv_work_t *work, int status) {
     struct line *line = work->data;
     if (!line->events && status == 0 && line->tty >= 0)
         close(line->tty);
-    if (!arrive(line))
+    if (!count_callback(line))
         return;
     if (line->tty < 0) {
         fail(line, "cannot open the device", tty_explain(-line->tty));
@@ -225,9 +229,10 @@ static void on_tty_opened(uv_work_t *work, int status) {
 
 static void connect_to_next(struct line *line);
 
+// Unless the whole line is closed, this was an address that failed.
 static void on_stream_closed(uv_handle_t *handle) {
     struct line *line = handle->data;
-    if (arrive(line))
+    if (count_callback(line))
         connect_to_next(line);
 }
 
@@ -267,7 +272,7 @@ static void connect_to_next(struct line *line) {
 static void on_looked_up(uv_getaddrinfo_t *lookup, int status, struct addrinfo *addresses) {
     struct line *line = lookup->data;
     line->next_address = line->addresses = addresses;
-    if (!arrive(line))
+    if (!count_callback(line))
         return;
     if (status != 0)
         fail(line, "cannot find the serial server", uv_strerror(status));
@@ -308,6 +313,5 @@ void line_close(struct line *line) {
             tcflush(line->tty, TCOFLUSH);
         close_stream(line);
     }
-    line->awaited++;
-    arrive(line);
+    free_if_unused(line);
 }

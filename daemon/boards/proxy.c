@@ -24,7 +24,8 @@ struct proxy {
     char problem[BOARD_MAX_PROBLEM]; // empty on success
 };
 
-// A release ends before the run that it starts, and a hold after the run that it stops.
+// Delivers one event, or gives false if none is left. The owner hears that a release is done before
+// it hears of the run that this starts, and that a hold is done after the run that this stops.
 static bool tell_next(struct proxy *proxy) {
     struct target *target = &proxy->target;
     if (proxy->progress_total > 0) {
@@ -83,7 +84,7 @@ void proxy_progress(struct proxy *proxy, size_t done, size_t total) {
     tell_soon(proxy);
 }
 
-// What the board did before it went is told first: a program that ended has ended.
+// What the guest did before the board went is told first, so a program that halted counts as such.
 void proxy_lose(struct proxy *proxy, const char *problem) {
     if (!proxy)
         return;

@@ -1,6 +1,6 @@
 // A board's target. It passes operations to a driver's session, and events back from the loop.
 //
-// It may outlive the session and the board, as a VM stays lost until someone deals with it.
+// It may outlive the session and the board. Every operation then fails, until it is destroyed.
 #ifndef MOTE_BOARDS_PROXY_H
 #define MOTE_BOARDS_PROXY_H
 

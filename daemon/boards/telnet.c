@@ -1,5 +1,6 @@
 #include "boards/telnet.h"
 
+// Telnet's commands: SE, SB, the four verbs, and IAC, which comes before each.
 enum {
     END_OF_OPTION = 240,
     START_OF_OPTION = 250,
@@ -10,12 +11,14 @@ enum {
     COMMAND,
 };
 
+// Options.
 enum {
     BINARY = 0,
     NO_GO_AHEAD = 3,
     SERIAL_PORT = 44,
 };
 
+// The serial port's settings, and values for them.
 enum {
     SET_BAUD = 1,
     SET_DATA_BITS,
@@ -29,6 +32,7 @@ enum {
     DTR_OFF = 9,
 };
 
+// The decoder's states.
 enum {
     IN_DATA,
     AFTER_COMMAND,

@@ -1,7 +1,7 @@
 // The line to a board: noise, loss, a board that lies, and serial servers.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
@@ -172,6 +172,28 @@ describe('the line to a board', { concurrency: 4 }, () => {
     rmSync(byId);
     symlinkSync(second.device, byId);
     await assertWorks(name);
+  });
+
+  test('a /dev/pts name is opened again only while it is the same terminal', async (t) => {
+    const boards = [];
+    for (const name of ['same', 'replaced']) {
+      const { device } = await startBoard(t);
+      await client.call('board.attach', { name, device });
+      boards.push({ name, device: realpathSync(device) });
+    }
+
+    // This daemon keeps trying both, as the first has them locked.
+    const second = await startDaemon(null, { config: { boards } });
+    const admin = await second.connect();
+    assert.match((await boardBecomes(admin, 'replaced', 'offline')).message, /in use/);
+
+    // A new terminal has a new change time. To let the number go would give it to any other test.
+    chmodSync(boards[1].device, 0o600);
+    while (!/another has the name/.test((await describeBoard(admin, 'replaced')).message));
+    for (const { name } of boards) await client.call('board.detach', { name });
+    await boardBecomes(admin, 'same', 'ready');
+    assert.equal((await describeBoard(admin, 'replaced')).status, 'offline');
+    await second.stop();
   });
 
   test('what is no serial port is refused', async () => {

@@ -63,12 +63,13 @@ struct session {
     size_t program_size;
     size_t sent_size;
 
-    // A run. One whose VM was replaced or destroyed is unwanted, but must still be seen out.
+    // A run. One whose VM was replaced or destroyed is unwanted, but the board takes no packet
+    // until it has ended.
     bool unwanted;
     uint64_t give_up_ms;
     bool pinged;
     bool ended;
-    size_t opening_seen;
+    size_t opening_seen; // bytes of the profile's `opening` that have come, and of its `closing`
     size_t closing_seen;
     struct buffer output; // waits while the VM is held or paused
 };
@@ -84,6 +85,7 @@ static void transmit(struct session *session) {
                         (session->activity == GREETING ? GREETING_INTERVAL_MS : PATIENCE_MS));
 }
 
+// A packet is its size, the sum of the command and arguments, those, and a zero.
 static void send_packet(struct session *session, enum command command, const uint8_t *arguments,
                         size_t size) {
     uint8_t *packet = session->packet;
@@ -268,8 +270,11 @@ static void take_answer(struct session *session, uint8_t byte) {
 static void keep_output(struct session *session, const void *bytes, size_t size) {
     if (!session->unwanted)
         buffer_append(&session->output, bytes, size);
-    if (session->output.failed || session->output.size > MAX_WAITING_OUTPUT)
-        board_fail(session->board, "the program printed over 1 MiB while its VM was paused");
+    if (session->output.failed)
+        board_fail(session->board, "out of memory");
+    else if (session->output.size > MAX_WAITING_OUTPUT)
+        board_fail(session->board, "the program printed over %d MiB while its VM was paused",
+                   MAX_WAITING_OUTPUT >> 20);
 }
 
 static void take_output(struct session *session, uint8_t byte) {
@@ -408,5 +413,13 @@ static void stop(void *context) {
     free(session);
 }
 
-const struct driver_type loader_type = {start, stop,    received, expired,
-                                        hold,  release, abandon,  check};
+const struct driver_type loader_type = {
+    .start = start,
+    .stop = stop,
+    .received = received,
+    .expired = expired,
+    .hold = hold,
+    .release = release,
+    .abandon = abandon,
+    .check = check,
+};

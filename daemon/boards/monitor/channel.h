@@ -20,16 +20,16 @@ struct channel {
     uint8_t sequence;
     struct body body;
     bool pending;
-    bool missed;  // the board says that it did not arrive
-    bool garbled; // a damaged frame may have been its reply
-    bool pausing;
-    bool timed; // it went once, and no guest ran, so its reply measures the line
-    uint64_t sent_ns;
-    uint64_t sent_ms;
-    uint64_t heard_ms;
-    unsigned unanswered;
-    uint64_t interval_ms;
-    uint64_t due_ms;
+    bool missed;          // the board says that it did not arrive
+    bool garbled;         // a damaged frame may have been its reply
+    bool pausing;         // LINK_PAUSE was sent
+    bool timed;           // it went once, and no guest ran, so its reply measures the line
+    uint64_t sent_ns;     // when it first went
+    uint64_t sent_ms;     // when it last went
+    uint64_t heard_ms;    // when it was made, or the board last said that it is busy with it
+    unsigned unanswered;  // time-outs since then
+    uint64_t interval_ms; // between polls
+    uint64_t due_ms;      // of the timer
 };
 
 // Sends a hello.
@@ -44,6 +44,7 @@ void channel_pause(struct channel *channel);
 // True if the byte completes the reply to the pending request, which lasts until the next byte.
 bool channel_receive(struct channel *channel, uint8_t byte, struct link_frame *reply);
 
+// The board's timer has run out: polls, repeats, keeps the link alive, or gives up.
 void channel_expired(struct channel *channel);
 
 #endif

@@ -1,7 +1,8 @@
 // The driver for Mote's own monitor. The engine VM is the board's mirror and its backing store.
 //
 // Operations and replies only change the session's state. `proceed` then sends whichever request
-// that state calls for.
+// that state calls for. A leg is a stretch of a run that the board can carry out alone: see
+// engine/mirror.h, and docs/link.md for the conversation.
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,7 +15,7 @@
 enum {
     // The last steps of a leg need fewer requests than it takes to page in every space twice.
     MAX_ASKS_WHILE_PAUSING = 2 * ISA_MAX_SPACES * (UINT16_MAX + 1) / LINK_MIN_PAGE,
-    SHOW_PROGRESS_FROM = 512,
+    SHOW_PROGRESS_FROM = 512, // bytes in a load
 };
 
 enum phase {
@@ -35,16 +36,16 @@ struct session {
     enum phase phase;
     enum target_need need;
 
-    bool must_clear;  // before anything else
+    bool must_clear;  // the board still holds a pattern, or an abandoned guest
     bool must_check;  // board_check was called
-    bool checking;    // and its pattern is on the way
+    bool checking;    // its test pattern is on the way
     bool must_load;   // the VM was replaced
-    bool must_verify; // what is being sent
+    bool must_verify; // a load or a pattern is being sent, and ends with a checksum
     size_t load_size;
 
     bool in_leg;
-    bool stale; // the board has changed memory that the mirror lacks
-    bool must_judge;
+    bool stale;      // the board may have changed memory that the mirror lacks
+    bool must_judge; // a leg has ended, and the engine has yet to see `ending`
     struct report ending;
     unsigned patience; // replies that may still come before a pause or a flush must be over
 };
@@ -53,6 +54,7 @@ static struct body empty_body(const struct session *session) {
     return (struct body){session->hello.identity.max_body};
 }
 
+// Starts a request that selects the machine, which makes the board forget all else.
 static struct body clearing_body(struct session *session, const struct isa *isa) {
     struct body body = empty_body(session);
     uint8_t core = hello_core(&session->hello, isa);
@@ -99,6 +101,7 @@ static bool ends_at_once(const struct vm_leg *leg, const struct vm *vm) {
     return leg->steps == 0;
 }
 
+// What does not fit into one request with the leg is sent ahead, and this is then called again.
 static void start_leg(struct session *session) {
     struct vm_leg leg = vm_plan(session->vm);
     struct body body = empty_body(session);
@@ -168,7 +171,7 @@ static void go_on_releasing(struct session *session) {
 }
 
 // Does the most urgent thing. False: there is nothing to do.
-static bool take_turn(struct session *session) {
+static bool do_next(struct session *session) {
     if (session->must_check) {
         start_check(session);
     } else if (session->must_verify) {
@@ -199,7 +202,7 @@ static bool take_turn(struct session *session) {
 }
 
 static void proceed(struct session *session) {
-    while (!session->channel.pending && !board_has_failed(session->board) && take_turn(session))
+    while (!session->channel.pending && !board_has_failed(session->board) && do_next(session))
         continue;
 }
 
@@ -360,7 +363,15 @@ static void *start(struct board *board, const void *profile) {
     return session;
 }
 
-static const struct driver_type type = {start, free,    received, expired,
-                                        hold,  release, abandon,  check};
+static const struct driver_type type = {
+    .start = start,
+    .stop = free,
+    .received = received,
+    .expired = expired,
+    .hold = hold,
+    .release = release,
+    .abandon = abandon,
+    .check = check,
+};
 
 const struct driver monitor_drivers[] = {{"monitor", 115200, &type}, {NULL}};

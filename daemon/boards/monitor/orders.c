@@ -5,7 +5,8 @@
 
 _Static_assert((int)LINK_READS == VM_READS && (int)LINK_WRITES == VM_WRITES, "copied as they are");
 
-// What it costs to join a range to the next. Most of all if the guest was lately between the two.
+// The cost of joining a range to the next is the gap between them. A gap in which a recent leg
+// began costs most of all, as the guest may well be looping there.
 static uint32_t cost_of_joining(const struct orders *orders, const struct link_range *range) {
     for (size_t i = 0; i < ORDERS_RECENT_STARTS; i++)
         if (orders->starts[i] > range[0].last && orders->starts[i] < range[1].first)
@@ -40,6 +41,7 @@ static size_t cover(const struct orders *orders, const struct vm_leg *leg, size_
     return count;
 }
 
+// Leaves out a table that the board already has. False: it does not fit.
 static bool add_table(struct order_table *table, enum link_tag tag, const void *rows, size_t size,
                       struct body *body) {
     if (size == table->size && memcmp(rows, table->bytes, size) == 0)

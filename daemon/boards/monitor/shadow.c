@@ -5,7 +5,8 @@
 #include "engine/mirror.h"
 
 enum {
-    PATTERN_SIZE = 1280 // a board is checked for each new holder, who should not have to wait
+    // Bytes of memory that one health check tests. Each new holder waits for one, so it is short.
+    PATTERN_SIZE = 1280
 };
 
 static uint8_t space_of(const struct shadow *shadow, uint16_t page) {

@@ -1,7 +1,6 @@
 // The daemon's record of the CPU state and the pages that a board holds, or is about to be sent.
 //
-// Comparing it with the engine VM shows what an edit or a host service changed, so neither has to
-// say.
+// What an edit or a host service has changed is found by comparing this with the engine VM.
 #ifndef MOTE_BOARDS_MONITOR_SHADOW_H
 #define MOTE_BOARDS_MONITOR_SHADOW_H
 
