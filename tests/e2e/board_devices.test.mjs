@@ -29,6 +29,9 @@ test('a ladder coil follows a contact from pin to pin', needsFirmware, async (t)
   }
   assert.deepEqual(await values(vm, 'Xbutton', 'Yled'), [1, 1]);
 
+  // The emulator takes a pulse that has no length.
+  await board.command('pin 3 1\npin 3 0\npin 3 1');
+
   // A board that is set free lets go of its pins.
   board.child.log = '';
   await vm('vm.destroy');

@@ -78,7 +78,8 @@ static void on_pin(avr_irq_t *irq, uint32_t value, void *context) {
         return;
     pin->level = level;
     avr_cycle_count_t since_rise = chip->cycle - pin->rose;
-    if (level && pin->rose > 0 && since_rise < FAST_CYCLES)
+    // Commands that are read together take effect in one cycle, which makes no period.
+    if (level && pin->rose > 0 && since_rise > 0 && since_rise < FAST_CYCLES)
         print_duty(pin, since_rise);
     else if (pin->printed_duty < 0)
         print_level(pin);
@@ -122,6 +123,7 @@ static void on_i2c(avr_irq_t *irq, uint32_t value, void *unused) {
 }
 
 void wiring_connect(avr_t *avr) {
+    // The port of each Arduino pin. Its bit is its place among the pins of that port.
     static const char ports[PIN_COUNT] = "DDDDDDDDBBBBBBCCCCCC";
     chip = avr;
     avr->vcc = avr->avcc = avr->aref = SUPPLY_MILLIVOLTS;
