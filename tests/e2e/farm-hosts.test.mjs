@@ -1,6 +1,6 @@
 // Several daemons that share a real nats-server on loopback. The boards are emulated.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
@@ -8,29 +8,23 @@ import { test } from 'node:test';
 import { attachBoard, describeBoard } from './support/board.mjs';
 import { addUser } from './support/classroom.mjs';
 import { encode, refusal } from './support/client.mjs';
-import { BUILD, launch, scratch, startDaemon } from './support/daemon.mjs';
+import { scratch, startDaemon } from './support/daemon.mjs';
 import { FAULT } from './support/guests.mjs';
 import { gated, letters, openGateOn, resultOf, run, started, submit } from './support/jobs.mjs';
-
-const linked = String(execFileSync('ldd', [join(BUILD, 'moted')]));
-const needsNats = { skip: !linked.includes('libnats') && 'moted was built without libnats' };
-
-async function startNats(t, port = -1) {
-  const env = { PATH: `${process.env.PATH}:/usr/sbin` };
-  const args = ['-js', '-a', '127.0.0.1', '-p', String(port), '-sd', scratch()];
-  const child = launch('nats-server', args, { env });
-  const stop = () => (child.kill('SIGKILL'), child.ended);
-  t.after(stop);
-  const [, chosen] = await child.printed(/client connections on 127\.0\.0\.1:(\d+)/);
-  return { child, stop, port: chosen };
-}
+import { makeAccount, needsNats, startNats } from './support/nats.mjs';
+import { makeCertificate } from './support/tls.mjs';
 
 const hostsBecome = (client, holds) =>
   client.until('boards', async () => holds(await client.call('job.hosts')));
 
-// A host whose one board is named after it.
+// A host whose one board is named after it. `nats.access` may add to its settings.
 async function startHost(t, nats, host, tags, state) {
-  const farm = { nats: `nats://127.0.0.1:${nats.port}`, host, redeliver_seconds: 3 };
+  const farm = {
+    nats: `nats://${nats.host}:${nats.port}`,
+    host,
+    redeliver_seconds: 3,
+    ...nats.access,
+  };
   const daemon = await startDaemon(t, { config: { farm }, state });
   const admin = await daemon.connect();
   const board = tags && (await attachBoard(t, admin, host, 'host', '', { tags }));
@@ -179,19 +173,25 @@ test('without NATS a host works alone, and its jobs outlive the queue', needsNat
   ]);
   await knowsBoards(front, 1);
   const { vm } = await rig.admin.call('vm.create', { isa: 'cflea', board: 'rig' });
-  const early = await submit(front.admin, letters({ board: 'rig' }));
+
+  // Should the other host or NATS die, this deadline ends the test, with their logs.
+  const spec = letters({ board: 'rig', queue_seconds: 90 });
+  const early = await submit(front.admin, spec);
 
   nats.child.kill('SIGSTOP');
   await hostsBecome(front.admin, ({ queue }) => queue === 'disconnected');
   const alone = await run(front.admin, letters());
   assert.deepEqual([alone.status, alone.host], ['passed', undefined]);
-  const late = await submit(front.admin, letters({ board: 'rig' }));
+  const late = await submit(front.admin, spec);
 
   await nats.stop();
-  await startNats(t, nats.port);
+  const next = await startNats(t, { port: nats.port });
   await rig.admin.call('vm.destroy', { vm });
-  for (const job of [early, late])
-    assert.equal((await resultOf(front.admin, job)).status, 'passed');
+  for (const job of [early, late]) {
+    const { status, message } = await resultOf(front.admin, job);
+    const logs = [front.daemon, rig.daemon, next].map(({ child }) => child.log);
+    assert.equal(status, 'passed', [message, ...logs].join('\n'));
+  }
 });
 
 test('a job that the server loses is offered again', needsNats, async (t) => {
@@ -201,7 +201,7 @@ test('a job that the server loses is offered again', needsNats, async (t) => {
   const job = await submit(admin, letters({ board: 'rig' }));
 
   // Asks in NATS' own protocol until the job has arrived, and so been purged.
-  const socket = connect(nats.port, '127.0.0.1').on('error', () => {});
+  const socket = connect(nats.port, nats.host).on('error', () => {});
   const purge = 'PUB $JS.API.STREAM.PURGE.mote_jobs reply 0\r\n\r\n';
   socket.write(`CONNECT {"verbose":false}\r\nSUB reply 1\r\n`);
   for await (const chunk of socket) {
@@ -210,4 +210,49 @@ test('a job that the server loses is offered again', needsNats, async (t) => {
   }
   await admin.call('vm.destroy', { vm });
   assert.equal((await resultOf(admin, job)).status, 'passed');
+});
+
+test('hosts log in to NATS over TLS, and say why they cannot', needsNats, async (t) => {
+  const [certificate, other] = ['nats', 'other'].map((name) => makeCertificate(name));
+  const account = makeAccount();
+  const tls = { cert_file: certificate.files.certificate, key_file: certificate.files.key };
+  const nats = await startNats(t, { ...account.settings, tls });
+
+  // The rights that docs/farm.md names.
+  const subscribe = ['mote.news', '_INBOX.>'];
+  const credentials = account.credentials(['mote.>', '$JS.API.>', '$JS.ACK.>'], subscribe);
+  const [creds, ca] = ['farm.creds', 'ca.pem'].map((name) => join(scratch(), name));
+  const farm = { nats: `tls://${nats.host}:${nats.port}`, credentials: creds, ca_file: ca };
+  const front = await startDaemon(t, { config: { farm } });
+  const admin = await front.connect();
+
+  // The files are read at each attempt, so one daemon can meet all of these.
+  await front.child.printed(/cannot read \S+farm.creds: No such file/);
+  for (const [path, contents, complaint] of [
+    [creds, credentials.replace('SEED', 'WEED'), /farm.creds: it has no USER NKEY SEED/],
+    [creds, credentials.padEnd(20000), /farm.creds: it is larger than 16 KiB/],
+    [creds, makeAccount().credentials(['>'], ['>']), /cannot read \S+ca.pem: No such file/],
+    [ca, other.pem, /SSL handshake error/],
+    [ca, certificate.pem, /Authorization Violation/],
+    [creds, account.credentials(['mote.>'], subscribe), /Permissions Violation.*JS.API/],
+  ]) {
+    writeFileSync(path, contents);
+    await front.child.printed(complaint);
+  }
+  assert.equal((await admin.call('job.hosts')).queue, 'disconnected');
+
+  writeFileSync(creds, `\ufeff${credentials.replaceAll('\n', '\r\n')}`, 'utf16le');
+  await startHost(t, { ...nats, access: farm }, 'rig', []);
+  await knowsBoards({ admin }, 1);
+  const { status, host } = await run(admin, letters({ board: 'rig' }));
+  assert.deepEqual([status, host], ['passed', 'rig']);
+});
+
+test("NATS is not trusted with another address's certificate", needsNats, async (t) => {
+  const { files } = makeCertificate('nats');
+  const tls = { cert_file: files.certificate, key_file: files.key };
+  const { host, port } = await startNats(t, { host: '127.0.0.3', tls });
+  const farm = { nats: `tls://${host}:${port}`, ca_file: files.certificate };
+  const { child } = await startDaemon(t, { config: { farm } });
+  assert.match((await child.printed(/.*NATS.*\n/))[0], /IP address mismatch/);
 });

@@ -20,7 +20,8 @@ void broker_offer(struct broker *broker, const char *lane, const char *job, cons
 }
 void broker_withdraw(struct broker *broker, uint64_t sequence) {
 }
-void broker_take(struct broker *broker, const char *lane) {
+bool broker_take(struct broker *broker, const char *lane) {
+    return false;
 }
 void broker_report(struct broker *broker, const char *host, json_t *message) {
 }
