@@ -3,14 +3,19 @@
 // They go in strides that grow. After a stride that ends in a difference, both are put back to
 // where they last agreed, from the twin's history, and go on in shorter strides, down to one
 // instruction.
+//
+// A stride is these stages: take_stride, move_twin, look, the reading of both outputs and of each
+// space, and conclude_stride.
 #include "farm/stage.h"
 
 #include <inttypes.h>
 
+#include "farm/diff.h"
+
 enum {
     SINGLE_STEPS = 256, // at the start, where a difference might soon be overwritten
     DEFAULT_STRIDE = 1 << 22,
-    NARROWING = 8, // strides to the stretch that holds a difference
+    NARROWING = 8, // a stretch that holds a difference is gone over in this many strides
 };
 
 static void take_stride(struct trial *trial);
@@ -63,9 +68,7 @@ static void compare_bytes(struct trial *trial, const char *what, int64_t base) {
     struct buffer second = {0};
     value_to_bytes(on_board, &first);
     value_to_bytes(simulated, &second);
-    size_t at = 0;
-    while (at < first.size && at < second.size && first.data[at] == second.data[at])
-        at++;
+    size_t at = diff_common_size(&first, &second);
     if (at < first.size && at < second.size)
         evidence_add_failure(&trial->evidence, "difference",
                              "%s[0x%04" PRIX64
@@ -95,6 +98,7 @@ static void export_twin(struct trial *trial) {
     stage_call(trial, &trial->twin, restore_board, "vm.export", "{}");
 }
 
+// The last stride ended in a difference. If it was one instruction, that is the one to blame.
 static void go_back(struct trial *trial) {
     bool found = trial->stride == 1;
     trial->search.bad = trial->search.good + trial->stride;

@@ -7,6 +7,9 @@
 
 #include "bytes/buffer.h"
 
+// How many bytes at the start of the two are the same.
+size_t diff_common_size(const struct buffer *a, const struct buffer *b);
+
 // Lines of `expected` alone start with '-', and those of `actual` alone with '+'.
 void diff_append(struct buffer *out, const struct buffer *expected, const struct buffer *actual);
 

@@ -13,8 +13,9 @@
 
 #define ANY_LINES "..."
 
-// Ends every line, the last too, with an LF.
+// Ends every line, the last too, with an LF. A text that ran out of memory makes `out` fail too.
 static void append_lines(struct buffer *out, const struct buffer *text) {
+    out->failed |= text->failed;
     for (size_t i = 0; i < text->size; i++) {
         if (text->data[i] != '\r')
             buffer_append(out, &text->data[i], 1);
@@ -33,17 +34,10 @@ static size_t offset_in_original(const struct buffer *text, size_t offset) {
     return at;
 }
 
-static size_t common_length(const struct buffer *a, const struct buffer *b) {
-    size_t length = 0;
-    while (length < a->size && length < b->size && a->data[length] == b->data[length])
-        length++;
-    return length;
-}
-
 static bool are_equal(const struct buffer *a, const struct buffer *b) {
     if (a->failed || b->failed)
         value_count_shortage();
-    return !a->failed && !b->failed && a->size == b->size && common_length(a, b) == a->size;
+    return !a->failed && !b->failed && a->size == b->size && diff_common_size(a, b) == a->size;
 }
 
 static size_t line_number(const struct buffer *text, size_t offset) {
@@ -55,7 +49,7 @@ static size_t line_number(const struct buffer *text, size_t offset) {
 
 static void describe(const struct buffer *output, const struct buffer *expected,
                      struct mismatch *mismatch) {
-    mismatch->offset = common_length(output, expected);
+    mismatch->offset = diff_common_size(output, expected);
     snprintf(mismatch->message, sizeof mismatch->message, "the output %s at line %zu",
              mismatch->offset == output->size ? "ends early," : "differs",
              line_number(output, mismatch->offset));
@@ -83,7 +77,7 @@ bool output_equals(const struct buffer *output, const struct buffer *expected, b
     append_lines(&undecoded, expected);
     bool equal = are_equal(&found, &wanted) || are_equal(&found, &undecoded);
     if (!equal) {
-        bool is_closer = common_length(&found, &undecoded) > common_length(&found, &wanted);
+        bool is_closer = diff_common_size(&found, &undecoded) > diff_common_size(&found, &wanted);
         describe(&found, is_closer ? &undecoded : &wanted, mismatch);
         mismatch->offset = offset_in_original(output, mismatch->offset);
     }
@@ -107,6 +101,7 @@ struct matcher {
     size_t blamed_text;
 };
 
+// A NUL in the text becomes DEL, which a wildcard matches just as well.
 static void split_lines(struct buffer *out, const struct buffer *text) {
     append_lines(out, text);
     for (size_t i = 0; i < out->size; i++) {
@@ -125,6 +120,7 @@ static size_t after_line(const struct buffer *lines, size_t at) {
     return at + strlen(line_at(lines, at)) + 1;
 }
 
+// Moves on by a line in both if those match. If not, notes how far the pattern got.
 static bool take_line(struct matcher *matcher) {
     const char *pattern = line_at(&matcher->pattern, matcher->pattern_at);
     const char *line = line_at(&matcher->text, matcher->text_at);
@@ -143,7 +139,8 @@ static bool take_line(struct matcher *matcher) {
     return false;
 }
 
-// Only the latest "..." ever needs to take more lines.
+// After a mismatch the latest "..." takes one more line, and the rest is tried again. An earlier
+// one never needs to.
 static bool match(struct matcher *matcher) {
     size_t after_gap = 0;
     size_t gap_end = 0;
@@ -185,7 +182,7 @@ bool output_matches(const struct buffer *output, const char *pattern, struct mis
     buffer_append_text(&text, pattern);
     split_lines(&matcher.pattern, &text);
     split_lines(&matcher.text, output);
-    bool ran_short = text.failed || matcher.pattern.failed || matcher.text.failed;
+    bool ran_short = matcher.pattern.failed || matcher.text.failed;
     bool matches = !ran_short && match(&matcher);
     if (ran_short)
         value_count_shortage();

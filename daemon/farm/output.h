@@ -4,7 +4,7 @@
 
 #include "bytes/buffer.h"
 
-// Start with a zeroed one, and free `diff`.
+// Where and how the output is wrong. Start with a zeroed one, and free `diff`.
 struct mismatch {
     size_t offset; // in the output
     char message[120];

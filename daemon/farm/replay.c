@@ -9,13 +9,23 @@ static bool has_printed_it(const struct trial *trial) {
     return member_integer(trial->subject.state, "output_end", 0) > wrong_offset(trial);
 }
 
+static void seek(struct trial *trial, int64_t step, stage_fn *next) {
+    stage_call(trial, &trial->subject, next, "vm.seek", "{sI}", "step", (json_int_t)step);
+}
+
 static void halve(struct trial *trial) {
     struct search *search = &trial->search;
-    *(has_printed_it(trial) ? &search->bad : &search->good) =
-        member_integer(trial->subject.state, "steps", 0);
-    bool found = search->bad - search->good <= 1 || trial->evidence.timed_out;
-    stage_call(trial, &trial->subject, found ? stage_hand_over : halve, "vm.seek", "{sI}", "step",
-               (json_int_t)(found ? search->bad : search->good + (search->bad - search->good) / 2));
+    int64_t step = member_integer(trial->subject.state, "steps", 0);
+    if (has_printed_it(trial))
+        search->bad = step;
+    else
+        search->good = step;
+
+    int64_t span = search->bad - search->good;
+    if (span <= 1 || trial->evidence.timed_out)
+        seek(trial, search->bad, stage_hand_over);
+    else
+        seek(trial, search->good + span / 2, halve);
 }
 
 void replay_find_failure(struct trial *trial) {

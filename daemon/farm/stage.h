@@ -1,4 +1,9 @@
-// The inside of a trial. It goes from stage to stage, and each makes one call.
+// The inside of a trial. A stage is a function that makes one call to the API, and names the stage
+// that gets the answer. So each file reads from the bottom up.
+//
+// A trial creates a VM, loads it and gives it its input (trial.c). It then runs it: in one go,
+// through a timeline, or beside a twin on the simulator. Last it reads what the job expects, and
+// has that judged off the loop (verdict.c).
 #ifndef MOTE_FARM_STAGE_H
 #define MOTE_FARM_STAGE_H
 
@@ -7,7 +12,7 @@
 
 typedef void stage_fn(struct trial *trial);
 
-// A VM, as it last was.
+// One of the trial's VMs, with the last state that a call gave for it.
 struct player {
     json_t *vm; // its id
     json_t *state;
@@ -27,26 +32,28 @@ struct trial {
     const struct isa *isa;
     json_t *replayed; // the failed job, or NULL
 
-    struct player subject;
-    json_t *board;
+    struct player subject; // the VM under test
+    json_t *board;         // its board's name, or NULL
     int64_t max_steps;
     uint64_t started_ms;
-    uv_timer_t timer;
+    uv_timer_t timer; // for the time limit, and then to announce the end
     struct evidence evidence;
-    unsigned shortages; // of memory, before it began
+    unsigned shortages; // value_shortages() when it began
 
+    // The last call: its VM, the stage that follows it, and its result.
     struct player *asked;
     stage_fn *next;
-    json_t *answer; // to the last call
-    stage_fn *prepared;
-    size_t index; // in the list that a stage is going through
+    json_t *answer;
+
+    stage_fn *prepared; // follows stage_prepare
+    size_t index;       // in the list that a stage is going through
     struct search search;
 
     // compare.c
     struct player twin;
     json_t *twins_answer;
     int64_t stride;
-    int64_t agreed_output;
+    int64_t agreed_output; // bytes
 
     uv_work_t judging;
     json_t *outcome;
@@ -73,7 +80,7 @@ void stage_gather(struct trial *trial);
 // Ends with the evidence that there is.
 void stage_judge(struct trial *trial);
 
-// Ends a replay.
+// Ends a replay, with the subject as its outcome.
 void stage_hand_over(struct trial *trial);
 
 // A new array of an object's names.

@@ -5,11 +5,11 @@
 enum {
     WIND_UP_MS = 30000, // after the time limit, to stop the guest and look at it
 
-    // A program that scans never ends, so its comparison does.
+    // A program that scans never ends, so by default it is compared for this many steps.
     COMPARED_SCANNING_STEPS = 20000,
 };
 
-#define NO_STEP_LIMIT ((INT64_C(1) << 53) - 1)
+#define NO_STEP_LIMIT ((INT64_C(1) << 53) - 1) // the most that the API takes
 
 json_t *trial_outcome(const char *status, const char *message) {
     json_t *outcome = json_pack("{ss s{s[]}}", "status", status, "result", "failures");
@@ -48,7 +48,7 @@ static void announce_end(uv_timer_t *timer) {
                            (int64_t)(uv_now(timer->loop) - trial->started_ms));
     }
 
-    // A verdict with a hole in it might pass a test that failed.
+    // If memory ran out meanwhile, a failure may have gone unrecorded. So there is no verdict.
     if (trial->shortages != value_shortages())
         trial->events->ended(trial->context, TRIAL_DECIDED, NULL);
     else
@@ -72,7 +72,7 @@ static void judge_in_thread(uv_work_t *request) {
     struct trial *trial = request->data;
     json_t *verdict = verdict_reach(trial->spec, &trial->evidence);
 
-    // What went wrong with the farm stands, unless the test had failed by then.
+    // An outcome from break_off stands, unless the test had already failed.
     if (trial->outcome && !member_is(verdict, "status", "failed")) {
         json_decref(verdict);
         return;
@@ -97,6 +97,7 @@ void stage_judge(struct trial *trial) {
     uv_queue_work(trial->client->loop, &trial->judging, judge_in_thread, on_judged);
 }
 
+// Ends with an error that is not the test's fault. What is known of a finished run is judged first.
 static void break_off(struct trial *trial, enum trial_end end, const char *message) {
     json_t *outcome = trial_outcome("error", message);
     if (!outcome || !trial->evidence.state) {
@@ -111,14 +112,14 @@ static void break_off(struct trial *trial, enum trial_end end, const char *messa
 static void handle_error(struct trial *trial, json_t *error) {
     int64_t code = member_integer(error, "code", RPC_INTERNAL);
     const char *message = rpc_error_text(error);
-    bool asked_amiss = code == RPC_BAD_EXPRESSION || code == RPC_INVALID_PARAMS;
+    bool bad_variable = code == RPC_BAD_EXPRESSION || code == RPC_INVALID_PARAMS;
     if (!trial->subject.vm) {
-        bool may_pass = code == RPC_BOARD || code == RPC_CONFLICT || code == RPC_LIMIT;
-        break_off(trial, may_pass ? TRIAL_UNSERVED : TRIAL_DECIDED, message);
-    } else if (trial->replayed && asked_amiss) {
+        bool is_temporary = code == RPC_BOARD || code == RPC_CONFLICT || code == RPC_LIMIT;
+        break_off(trial, is_temporary ? TRIAL_UNSERVED : TRIAL_DECIDED, message);
+    } else if (trial->replayed && bad_variable) {
         stage_hand_over(trial);
-    } else if (code == RPC_BUILD_FAILED || asked_amiss) {
-        evidence_add_failure(&trial->evidence, asked_amiss ? "variable" : "build", "%s", message);
+    } else if (code == RPC_BUILD_FAILED || bad_variable) {
+        evidence_add_failure(&trial->evidence, bad_variable ? "variable" : "build", "%s", message);
         json_t *diagnostics = json_object_get(json_object_get(error, "data"), "diagnostics");
         trial->evidence.diagnostics = json_incref(diagnostics);
         trial->evidence.last_state = json_incref(trial->subject.state);
@@ -275,7 +276,7 @@ static void assign(struct trial *trial) {
         start_counting(trial);
 }
 
-// A timeline may have more input to give.
+// The input ends here, unless a timeline may give more.
 static void give_input(struct trial *trial) {
     const char *input = member_text(trial->spec, "input");
     stage_call(trial, trial->asked, assign, "console.write", "{ss sb}", "data", input ? input : "",

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "farm/diff.h"
 #include "farm/output.h"
 
 void evidence_free(struct evidence *evidence) {
@@ -52,8 +53,9 @@ static void append_place(struct buffer *out, const json_t *place, int64_t addres
                       member_integer(place, "line", 0));
 }
 
+// `exact` only says how to compare.
 static bool expects_nothing(const json_t *expect) {
-    return json_object_size(expect) == (json_object_get(expect, "exact") != NULL);
+    return json_object_size(expect) == (json_object_get(expect, "exact") ? 1 : 0);
 }
 
 static void judge_exit(const json_t *expect, struct evidence *evidence) {
@@ -100,7 +102,7 @@ static void judge_output(const json_t *expect, const struct buffer *output,
     const char *pattern = member_text(expect, "pattern");
     const json_t *data = json_object_get(expect, "output");
     if ((pattern || data) && member_integer(evidence->output, "dropped", 0) > 0) {
-        // A console drops less than that only when it cannot grow.
+        // A console that drops output before it is full has run out of memory.
         if (member_integer(evidence->output, "next", 0) <= SPEC_MAX_TEXT)
             value_count_shortage();
         evidence_add_failure(evidence, "output", "the guest printed more than %d MiB",
@@ -131,9 +133,7 @@ static void judge_range(const json_t *range, const json_t *data, struct evidence
     struct buffer found = {0};
     value_to_bytes(json_object_get(range, "data"), &wanted);
     value_to_bytes(data, &found);
-    size_t at = 0;
-    while (at < wanted.size && at < found.size && wanted.data[at] == found.data[at])
-        at++;
+    size_t at = diff_common_size(&wanted, &found);
     const char *space = member_text(range, "space");
     if (at < wanted.size && at < found.size)
         evidence_add_failure(evidence, "memory", "%s[0x%04" PRIX64 "] is 0x%02X, not 0x%02X",
@@ -159,14 +159,13 @@ static bool judge_run(const json_t *spec, struct evidence *evidence, json_t *res
     const json_t *expect = json_object_get(spec, "expect");
     struct buffer output = {0};
     value_to_bytes(json_object_get(evidence->output, "data"), &output);
-    json_object_set_new(result, "output",
-                        value_from_bytes(buffer_text(&output), output.size < VERDICT_MAX_OUTPUT
-                                                                   ? output.size
-                                                                   : VERDICT_MAX_OUTPUT));
+    size_t kept = output.size < VERDICT_MAX_OUTPUT ? output.size : VERDICT_MAX_OUTPUT;
+    json_object_set_new(result, "output", value_from_bytes(buffer_text(&output), kept));
 
     // What the end should be like says nothing about a run that failed on the way.
-    bool judged = evidence->failure_count > 0;
-    if (!judged && (judged = judge_ending(spec, expect, evidence))) {
+    bool failed_early = evidence->failure_count > 0;
+    bool has_ended = !failed_early && judge_ending(spec, expect, evidence);
+    if (has_ended) {
         bool ended_well = evidence->failure_count == 0;
         if (evidence->output)
             judge_output(expect, &output, evidence, result);
@@ -174,7 +173,7 @@ static bool judge_run(const json_t *spec, struct evidence *evidence, json_t *res
             judge_values(expect, evidence);
     }
     buffer_free(&output);
-    return judged;
+    return failed_early || has_ended;
 }
 
 static json_t *summarise(const struct evidence *evidence) {
@@ -200,14 +199,16 @@ json_t *verdict_reach(const json_t *spec, struct evidence *evidence) {
                                state, "coverage", evidence->coverage, "diagnostics",
                                evidence->diagnostics, "instruction", evidence->instruction);
     bool judged = member_flag(spec, "compare", false) || judge_run(spec, evidence, result);
-    bool failed = evidence->failure_count > 0;
-    return json_pack("{ss so* sO* so}", "status",
-                     failed   ? "failed"
-                     : judged ? "passed"
-                              : "error",
-                     "message",
-                     failed   ? summarise(evidence)
-                     : judged ? NULL
-                              : json_string("another client stopped the job's VM"),
-                     "steps", json_object_get(state, "steps"), "result", result);
+
+    const char *status = "passed";
+    json_t *message = NULL;
+    if (evidence->failure_count > 0) {
+        status = "failed";
+        message = summarise(evidence);
+    } else if (!judged) {
+        status = "error";
+        message = json_string("another client stopped the job's VM");
+    }
+    return json_pack("{ss so* sO* so}", "status", status, "message", message, "steps",
+                     json_object_get(state, "steps"), "result", result);
 }

@@ -1,4 +1,5 @@
-// Judges what a guest did against what its job expects. Any thread may, but one at a time.
+// Judges what a guest did against what its job expects. Any thread may use the evidence, but only
+// one at a time.
 #ifndef MOTE_FARM_VERDICT_H
 #define MOTE_FARM_VERDICT_H
 
@@ -9,10 +10,11 @@ enum {
     VERDICT_MAX_OUTPUT = 16 << 10, // that a result keeps
 };
 
-// It owns its values, which are NULL where they were not seen. What was not seen is not judged.
+// What a trial saw. It owns its values, which are NULL where they were not seen. What was not seen
+// is not judged.
 struct evidence {
-    json_t *state;      // at the end
-    json_t *last_state; // where there was no end
+    json_t *state;      // of the VM, when the guest had stopped for good
+    json_t *last_state; // of the VM, if the trial ended before that
     json_t *output;     // from console.read
     json_t *variables;
     json_t *memory; // the data of each expected range
@@ -24,7 +26,7 @@ struct evidence {
     bool timeline_ended;
 
     json_t *failures;
-    size_t failure_count; // those that are not listed too
+    size_t failure_count; // also counts those past VERDICT_MAX_FAILURES, which are not listed
 };
 
 void evidence_free(struct evidence *evidence);

@@ -39,6 +39,7 @@ static void shows_what_differs(void **state) {
         {"a\r\n", "a\n", true, 1, "- a\n+ a\\r\n"},
         {"a", "a\n", true, 1, "- a\n+ a\n  (no newline at the end)\n"},
         {"\xFF\n", "\xC3\xA9\n", false, 0, "- \xC3\xA9\n+ \\xff\n"},
+        {"\xC2\x9B\xC2\xA9\n", "a\n", false, 0, "- a\n+ \\xc2\\x9b\xC2\xA9\n"},
         {"1\n2\n3\n5\n6\n7\n8\n9\nX\n", "1\n2\n3\n4\n5\n6\n7\n8\n9\n", false, 6,
          "  2\n  3\n- 4\n  5\n  6\n  ...\n  8\n  9\n+ X\n"},
     };
