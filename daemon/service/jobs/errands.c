@@ -82,17 +82,18 @@ static bool names_sender(const json_t *object) {
            member_text(object, "user");
 }
 
-bool errands_survey(struct errands *errands, const json_t *lanes) {
-    bool has_ours = false;
+void errands_survey(struct errands *errands, const json_t *lanes) {
     json_object_clear(errands->lanes);
     for (size_t i = 0; i < json_array_size(lanes); i++) {
         const char *name = json_string_value(json_array_get(lanes, i));
         json_auto_t *lane = read_lane(name);
         if (names_sender(lane) && json_is_object(json_object_get(lane, "wish")))
             json_object_set(errands->lanes, name, lane);
-        has_ours |= member_is(lane, "host", errands->hosts->id);
     }
-    return has_ours;
+}
+
+bool errands_lane_has_jobs(const struct errands *errands, const char *lane) {
+    return json_object_get(errands->lanes, lane) != NULL;
 }
 
 void errands_seek(struct errands *errands) {

@@ -20,8 +20,9 @@ void errands_destroy(struct errands *errands);
 void errands_name_lane(struct buffer *out, const char *host, const struct user *user,
                        const json_t *spec);
 
-// Notes which lanes have jobs, and says whether any of those is this host's.
-bool errands_survey(struct errands *errands, const json_t *lanes);
+// Notes the names of the lanes that have jobs.
+void errands_survey(struct errands *errands, const json_t *lanes);
+bool errands_lane_has_jobs(const struct errands *errands, const char *lane);
 
 // Asks for a job from each lane that this host has room for.
 void errands_seek(struct errands *errands);

@@ -134,23 +134,21 @@ bool hosts_would_share(const struct hosts *hosts, const json_t *spec) {
     return hosts->connected || refusal;
 }
 
-void hosts_offer(struct hosts *hosts, const struct job *job, bool again) {
-    if (!hosts->connected && !again)
+void hosts_offer(struct hosts *hosts, struct job *job, bool again) {
+    job->seen_ms = now_ms(hosts);
+    buffer_free(&job->lane);
+    errands_name_lane(&job->lane, hosts->id, job->user, job->spec);
+    // Without a lane the job will count as lost, and be offered again.
+    if (job->lane.failed || (!hosts->connected && !again))
         return;
-    hosts->stirred_ms = now_ms(hosts);
     char ticket[ID_SIZE];
     make_id(ticket, "");
-    struct buffer lane = {0};
-    errands_name_lane(&lane, hosts->id, job->user, job->spec);
-    // Without a lane the job counts as lost, and is offered again later.
-    if (!lane.failed)
-        broker_offer(hosts->broker, buffer_text(&lane), job->id, again ? ticket : job->id,
-                     json_pack("{si ss sO ss so ss ss so}", "version", HOSTS_VERSION, "job",
-                               job->id, "spec", job->spec, "host", hosts->id, "host_name",
-                               json_copy(hosts->name), "user", job->user->account.id, "user_name",
-                               job->user->account.name, "limits",
-                               quota_to_json(&job->user->account.limits)));
-    buffer_free(&lane);
+    broker_offer(hosts->broker, buffer_text(&job->lane), job->id, again ? ticket : job->id,
+                 json_pack("{si ss sO ss so ss ss so}", "version", HOSTS_VERSION, "job", job->id,
+                           "spec", job->spec, "host", hosts->id, "host_name",
+                           json_copy(hosts->name), "user", job->user->account.id, "user_name",
+                           job->user->account.name, "limits",
+                           quota_to_json(&job->user->account.limits)));
 }
 
 void hosts_withdraw(struct hosts *hosts, const char *job, uint64_t sequence) {
@@ -163,20 +161,16 @@ void hosts_settle(struct hosts *hosts, const char *receipt) {
     broker_answer(hosts->broker, receipt, BROKER_DONE);
 }
 
-static void offer_all(struct hosts *hosts, bool again) {
-    struct job *job;
-    TAILQ_FOREACH (job, &hosts->service->jobs->all, link)
-        if (job->shared && !job->ending)
-            hosts_offer(hosts, job, again);
-}
-
 // The server may be a new one, so every job is offered anew.
 static void on_connected(void *context, bool connected) {
     struct hosts *hosts = context;
     hosts->connected = connected;
     changes_announce(hosts->service, TOPIC_BOARDS, NULL, NULL);
     beat_now(hosts);
-    offer_all(hosts, false);
+    struct job *job;
+    TAILQ_FOREACH (job, &hosts->service->jobs->all, link)
+        if (job->shared && !job->ending)
+            hosts_offer(hosts, job, false);
 }
 
 static void on_queued(void *context, const char *id, uint64_t sequence) {
@@ -188,13 +182,20 @@ static void on_queued(void *context, const char *id, uint64_t sequence) {
         hosts_withdraw(hosts, id, sequence);
 }
 
-// Jobs that are in no lane, and of which no report comes, have been lost by the server.
+// A job stays in its lane until its report is on the way. If the lane has long been empty, the
+// server has lost it.
 static void on_surveyed(void *context, json_t *lanes) {
     struct hosts *hosts = context;
-    if (errands_survey(hosts->errands, lanes))
-        hosts->stirred_ms = now_ms(hosts);
-    else if (now_ms(hosts) - hosts->stirred_ms > hosts->lost_after_ms)
-        offer_all(hosts, true);
+    errands_survey(hosts->errands, lanes);
+    struct job *job;
+    TAILQ_FOREACH (job, &hosts->service->jobs->all, link) {
+        if (!job->shared || job->ending)
+            continue;
+        if (errands_lane_has_jobs(hosts->errands, buffer_text(&job->lane)))
+            job->seen_ms = now_ms(hosts);
+        else if (now_ms(hosts) - job->seen_ms > hosts->lost_after_ms)
+            hosts_offer(hosts, job, true);
+    }
     hosts_reconsider(hosts);
 }
 
@@ -229,7 +230,6 @@ static void on_reported(void *context, json_t *report, const char *receipt) {
         broker_answer(hosts->broker, receipt, BROKER_DECLINED);
         return;
     }
-    hosts->stirred_ms = now_ms(hosts);
     struct job *job = jobs_find(hosts->service->jobs, member_text(report, "job"));
     const json_t *reported = json_object_get(report, "outcome");
     const char *host = member_text(report, "host_name");

@@ -29,8 +29,7 @@ struct hosts {
     json_t *told;   // our own last news
     uv_timer_t timer;
     uint64_t next_beat_ms;
-    uint64_t stirred_ms;    // when the queues last showed a sign of this host's jobs
-    uint64_t lost_after_ms; // without such a sign, they are offered again
+    uint64_t lost_after_ms; // a job that has not been seen for so long is offered again
 };
 
 // Sets `service->hosts`, if the configuration has a farm. On failure, logs why.
@@ -51,7 +50,7 @@ json_t *hosts_refusal(const struct service *service, const json_t *spec);
 bool hosts_would_share(const struct hosts *hosts, const json_t *spec);
 
 // Unless it is offered `again`, a job that is in the queue already is not added.
-void hosts_offer(struct hosts *hosts, const struct job *job, bool again);
+void hosts_offer(struct hosts *hosts, struct job *job, bool again);
 
 // Takes a job out of the queue, and off any host that runs it. `sequence` may be 0.
 void hosts_withdraw(struct hosts *hosts, const char *job, uint64_t sequence);

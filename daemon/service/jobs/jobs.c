@@ -74,6 +74,7 @@ static void destroy(struct job *job) {
     json_decref(job->spec);
     json_decref(job->summary);
     json_decref(job->ending);
+    buffer_free(&job->lane);
     free(job->receipt);
     free(job);
 }

@@ -29,6 +29,8 @@ struct job {
     struct run *run;      // if it is not shared, until it ends
     bool shared;          // it is in the queue of all hosts
     uint64_t sequence;    // its place there, or 0
+    struct buffer lane;   // that it was offered in
+    uint64_t seen_ms;     // when it was offered, or that lane last held anything
     char *receipt;        // of the report that ended it, or NULL
 
     json_t *ending; // the summary with the result, once it has one
