@@ -214,13 +214,16 @@ void document_free(struct document *document) {
     buffer_free(&document->lines);
 }
 
-bool document_refuse(struct document *document, const json_t *value, const char *format, ...) {
+uint32_t document_line(const struct document *document, const json_t *value) {
     const struct value_line *lines = (const struct value_line *)document->lines.data;
-    document->error_line = 0;
-    for (size_t i = 0; i < document->lines.size / sizeof *lines; i++)
+    for (size_t i = document->lines.size / sizeof *lines; i-- > 0;)
         if (lines[i].value == value)
-            document->error_line = lines[i].line;
+            return lines[i].line;
+    return 0;
+}
 
+bool document_refuse(struct document *document, const json_t *value, const char *format, ...) {
+    document->error_line = document_line(document, value);
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(document->error, sizeof document->error, format, arguments);

@@ -27,7 +27,10 @@ bool document_read(struct document *document, const char *text, size_t size,
                    const json_t *definitions, const json_t *schema);
 void document_free(struct document *document);
 
-// Records an error at the line of `value`, a part of `root` that is not a boolean. Gives false.
+// The line of `value`, a part of `root` that is not a boolean. 0 for any other value.
+uint32_t document_line(const struct document *document, const json_t *value);
+
+// Records an error at that line. Gives false.
 bool document_refuse(struct document *document, const json_t *value, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 

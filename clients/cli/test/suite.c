@@ -32,14 +32,10 @@ static const struct {
     {"input", "input"},
 };
 
-static unsigned line_of(struct suite *suite, const json_t *value) {
-    document_refuse(&suite->document, value, "%s", "");
-    return suite->document.error_line;
-}
-
 // Puts the place of `value` in front of the last failure.
 static bool blame(struct suite *suite, const json_t *value) {
-    return fail("%s:%u: %s", suite->path, line_of(suite, value), failure_message());
+    return fail("%s:%u: %s", suite->path, document_line(&suite->document, value),
+                failure_message());
 }
 
 static bool refuse(struct suite *suite, const json_t *value, const char *message) {
@@ -132,16 +128,16 @@ static bool read_program(struct suite *suite, json_t *spec, const json_t *entry,
 
 // So that what the daemon refuses can be traced to its line.
 static json_t *note_lines(struct suite *suite, const json_t *entry, const json_t *place) {
-    json_t *lines = json_pack("{s:i}", "", line_of(suite, place));
+    json_t *lines = json_pack("{s:i}", "", document_line(&suite->document, place));
     for (size_t i = 0; i < sizeof settings / sizeof *settings; i++) {
         const json_t *value = json_object_get(entry, settings[i].name);
         if (value)
-            member_set_integer(lines, settings[i].member, line_of(suite, value));
+            member_set_integer(lines, settings[i].member, document_line(&suite->document, value));
     }
     const char *name;
     json_t *value;
     json_object_foreach (json_object_get(entry, "expect"), name, value) {
-        member_set_integer(lines, name, line_of(suite, value));
+        member_set_integer(lines, name, document_line(&suite->document, value));
     }
     return lines;
 }
