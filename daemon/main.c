@@ -12,6 +12,12 @@
 #include "transport/listener.h"
 #include "transport/tls.h"
 
+// A private daemon serves one command, which waits for every table and thread that it sets up.
+enum {
+    PRIVATE_CONNECTIONS = 256
+};
+#define PRIVATE_POOL_THREADS "2" // one to build, and one to look up a board's host
+
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
 struct daemon {
@@ -39,6 +45,8 @@ static bool load_config(const struct daemon *daemon, struct config *config) {
     if (daemon->options.is_private) {
         config->tls_certificate = config->listen = config->public_url = NULL;
         config->ping_seconds = 0;
+        if (config->max_connections > PRIVATE_CONNECTIONS)
+            config->max_connections = PRIVATE_CONNECTIONS;
     }
     if (!config->tls_certificate || tls_check(config))
         return true;
@@ -234,6 +242,7 @@ int main(int argc, char **argv) {
     if (daemon.options.is_private) {
         log_set_level(LOG_LEVEL_ERROR);
         systemd_ignore();
+        setenv("UV_THREADPOOL_SIZE", PRIVATE_POOL_THREADS, false);
     }
     umask(S_IRWXG | S_IRWXO);
     signal(SIGHUP, SIG_IGN); // until the loop can take it
