@@ -66,7 +66,7 @@ async function flatness() {
     const daemon = await startDaemon();
     const vms = await inGroups(count, async () => (await daemon.connect()).load('cflea', SPIN));
     for (const vm of vms) await vm('vm.step');
-    costs.push(await microsecondsPerStep(daemon, vms));
+    costs.push(median(await samples(5, () => microsecondsPerStep(daemon, vms))));
     await daemon.stop();
   }
   report('processor time for a step, 1,000 VMs and connections', costs[0], 'us');
