@@ -102,11 +102,11 @@ static void on_status_changed(void *context) {
         if (attaching)
             tell_waiter(board, NULL);
     } else if (attaching) {
-        tell_waiter(board,
-                    rpc_error(RPC_BOARD, "cannot attach '%s': %s", board->name, info->problem));
+        tell_waiter(board, rpc_error(RPC_BOARD, "cannot attach '%s': %s", board->name,
+                                     info->detailed_problem));
         pool_detach(board);
     } else {
-        log_warning("board '%s' is offline: %s", board->name, info->problem);
+        log_warning("board '%s' is offline: %s", board->name, info->detailed_problem);
     }
 }
 

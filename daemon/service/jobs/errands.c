@@ -101,8 +101,9 @@ void errands_seek(struct errands *errands) {
     json_t *lane;
     json_object_foreach(errands->lanes, name, lane) {
         if (!json_object_get(errands->asked, name) && has_room_for(errands, lane) &&
-            json_object_set_new(errands->asked, name, json_true()) == 0)
-            broker_take(errands->hosts->broker, name);
+            json_object_set_new(errands->asked, name, json_true()) == 0 &&
+            !broker_take(errands->hosts->broker, name))
+            json_object_del(errands->asked, name);
     }
 }
 

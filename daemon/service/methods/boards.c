@@ -49,13 +49,16 @@ static json_t *describe_board(const struct call *call, const struct pool_board *
     const struct board_info *info = board_info(board->board);
     json_t *entry = pool_describe(board);
     bool set_aside = member_is(entry, "status", "set_aside");
+    bool is_admin = call->user->role == ROLE_ADMIN;
     member_set_text(entry, "driver", info->driver);
     member_set_integer(entry, "waiting", (int64_t)lease_count_waiting(board));
     json_object_set_new(entry, "statistics", describe_statistics(&info->statistics));
     describe_firmware(entry, info);
-    if (set_aside || info->status == BOARD_OFFLINE)
-        member_set_text(entry, "message", set_aside ? board->set_aside : info->problem);
-    if (call->user->role == ROLE_ADMIN)
+    if (set_aside)
+        member_set_text(entry, "message", board->set_aside);
+    else if (info->status == BOARD_OFFLINE)
+        member_set_text(entry, "message", is_admin ? info->detailed_problem : info->problem);
+    if (is_admin)
         member_set_text(entry, "device", member_text(board->entry, "device"));
     if (board->lease)
         json_object_set_new(entry, "holder", describe_holder(call, board->lease));
