@@ -36,7 +36,7 @@ struct broker_events {
     // Answers broker_offer, with the number that broker_withdraw takes.
     void (*queued)(void *context, const char *job, uint64_t sequence);
 
-    // The names of the lanes that are not empty, at least twice a second while connected.
+    // The names of the lanes that are not empty, about twice a second while connected.
     void (*surveyed)(void *context, json_t *lanes);
 
     // Answers broker_take, with NULLs if there was nothing.
