@@ -250,7 +250,7 @@ static void record_failure(struct board *board) {
     snprintf(board->problem, sizeof board->problem, "%s", board->failure);
     snprintf(board->detailed_problem, sizeof board->detailed_problem, quote ? QUOTING : "%s",
              board->failure, board->heard);
-    board->info.problem = board->detailed_problem;
+    board->info.problem = board->problem;
     board->info.detailed_problem = board->detailed_problem;
 }
 

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 
 import { boardBecomes, describeBoard, needsFirmware, startBoard } from './support/board.mjs';
+import { addUser } from './support/classroom.mjs';
 import { encode, file, refusal, source } from './support/client.mjs';
 import { RECORDED, launch, scratch, startDaemon } from './support/daemon.mjs';
 import { createTwins } from './support/twins.mjs';
@@ -98,6 +99,21 @@ describe('the line to a board', { concurrency: 4 }, () => {
     const device = await serveLine(t, (socket) => socket.write('Hello from Blink\r\n'));
     const attaching = client.call('board.attach', { name: 'sketch', device });
     await refusal(attaching, 'board', /no monitor answers.*"Hello from Blink"/);
+  });
+
+  test('only administrators are shown what a device said', async (t) => {
+    const device = await serveLine(t, (socket) => socket.end('port 3001 device /dev/ttyUSB7\r\n'));
+    const own = await startDaemon(t, { config: { boards: [{ name: 'rack', device }] } });
+    const admin = await own.connect();
+    const ann = await addUser(own, admin, 'ann');
+
+    while (!/ttyUSB7/.test((await describeBoard(admin, 'rack')).message));
+    const seen = await describeBoard(ann, 'rack');
+    assert.deepEqual(
+      [seen.message, seen.device],
+      ['the serial server closed the connection', undefined],
+    );
+    await refusal(ann.call('vm.create', { isa: 'cflea', board: 'rack' }), 'board', /connection$/);
   });
 
   for (const [kind, size, options] of [
