@@ -194,11 +194,13 @@ test('without NATS a host works alone, and its jobs outlive the queue', needsNat
   }
 });
 
-test('a job that the server loses is offered again', needsNats, async (t) => {
+test('a job that NATS loses is offered again, while another waits', needsNats, async (t) => {
   const nats = await startNats(t);
   const { admin } = await startHost(t, nats, 'rig', []);
   const { vm } = await admin.call('vm.create', { isa: 'cflea', board: 'rig' });
-  const job = await submit(admin, letters({ board: 'rig' }));
+  await attachBoard(t, admin, 'busy', 'host');
+  await admin.call('vm.create', { isa: 'cflea', board: 'busy' });
+  const job = await submit(admin, letters({ board: 'rig', queue_seconds: 90 }));
 
   // Asks in NATS' own protocol until the job has arrived, and so been purged.
   const socket = connect(nats.port, nats.host).on('error', () => {});
@@ -208,8 +210,10 @@ test('a job that the server loses is offered again', needsNats, async (t) => {
     if (String(chunk).includes('"purged":1')) break;
     socket.write(purge);
   }
+  const other = await submit(admin, letters({ board: 'busy' }));
   await admin.call('vm.destroy', { vm });
   assert.equal((await resultOf(admin, job)).status, 'passed');
+  assert.equal((await admin.call('job.result', { job: other })).status, 'queued');
 });
 
 test('hosts log in to NATS over TLS, and say why they cannot', needsNats, async (t) => {
