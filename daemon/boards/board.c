@@ -342,8 +342,7 @@ const struct board_info *board_info(const struct board *board) {
     return &board->info;
 }
 
-struct target *board_target(struct board *board, const struct isa *isa) {
-    (void)isa;
+struct target *board_target(struct board *board) {
     struct target *target =
         proxy_open(board->loop, board->driver->type, board->session, &board->proxy);
     if (target)

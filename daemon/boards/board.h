@@ -81,10 +81,10 @@ void board_close(struct board *board);
 // The result is the board's, and may change when the loop next runs.
 const struct board_info *board_info(const struct board *board);
 
-// The one target of a ready board, for one of its machines. Its first release is TARGET_REPLACED.
-// Nothing of an earlier target's guest remains on the board, and its pins are inputs again. NULL if
-// memory ran out.
-struct target *board_target(struct board *board, const struct isa *isa);
+// The one target of a ready board. Its VM must be of one of the board's machines, and its first
+// release is TARGET_REPLACED. Nothing of an earlier target's guest remains on the board, and its
+// pins are inputs again. NULL if memory ran out.
+struct target *board_target(struct board *board);
 
 // Tests the link and the memory of a board that has no target. Calls `done` once, later, with NULL
 // if the board is healthy.

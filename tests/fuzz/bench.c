@@ -158,7 +158,7 @@ static void arrive(void) {
         return;
     bench.vm = vm_create(*isa, &(struct vm_settings){.output_bytes = VM_SLICE_OUTPUT});
     REQUIRE(vm_load(bench.vm, bench.guest, NULL, 0, &(struct vm_error){0}));
-    bench.target = board_target(bench.board, *isa);
+    bench.target = board_target(bench.board);
     bench.target->vm = bench.vm;
     bench.target->events = &events;
     release(TARGET_REPLACED);

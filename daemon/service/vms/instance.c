@@ -335,8 +335,7 @@ bool instance_put_on_board(struct instance *instance, struct vm *vm, struct leas
     lease->use = use_of_board;
     instance->lease = lease;
     instance->board = strdup(lease->held->name);
-    return attach(instance, vm,
-                  instance->board ? board_target(lease->held->board, instance->isa) : NULL);
+    return attach(instance, vm, instance->board ? board_target(lease->held->board) : NULL);
 }
 
 struct instance *instance_create(struct service *service, struct user *owner, const struct isa *isa,
