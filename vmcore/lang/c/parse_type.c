@@ -271,7 +271,6 @@ bool c_accept_qualifier(struct parser *parser, unsigned *qualifiers) {
 static bool accept_modifier(struct parser *parser, struct specifiers *specifiers) {
     int kind = parser->token.kind;
     switch (kind) {
-
     case TOKEN_INLINE: specifiers->is_inline = true; break;
     case TOKEN_REGISTER: specifiers->is_register = true; break;
     case TOKEN_AUTO:
