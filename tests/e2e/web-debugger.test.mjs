@@ -336,6 +336,25 @@ test('a draft comes back paused on the same VM, and is shelved when replaced', a
   await screen.sees('// mine', screen.editor);
 });
 
+test('the editor shows a source however it was saved', async () => {
+  const text = `// café €\n${COUNTER}`;
+  const utf16 = Buffer.from(text, 'utf16le');
+  const utf32 = Buffer.from(Uint32Array.from(`\ufeff${text}`, (c) => c.codePointAt(0)).buffer);
+  const saved = {
+    'utf16le.c': utf16,
+    'utf16be.c': Buffer.from(utf16).swap16(),
+    'utf32le.c': utf32,
+    'utf32be.c': Buffer.from(utf32).swap32(),
+    'windows.c': Buffer.from(text.replace('€', '\x80').replaceAll('\n', '\r\r\n'), 'latin1'),
+    'dos.c': Buffer.concat([Buffer.from(text.replaceAll('\n', '\r')), Buffer.of(0x1a, 0xe5, 0)]),
+  };
+  for (const [name, bytes] of Object.entries(saved)) {
+    await screen.open(name, bytes);
+    await screen.role('tab', name).waitFor();
+    assert.equal(String((await screen.download('Download source')).bytes), text, name);
+  }
+});
+
 test('files come in by drop and picker, and go out as downloads', async () => {
   const saved = Buffer.from(`\ufeff${COUNTER.replaceAll('\n', '\r\n')}`, 'utf16le');
   const dataTransfer = await screen.page.evaluateHandle(

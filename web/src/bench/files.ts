@@ -1,6 +1,7 @@
 // Files on their way in and out of the browser.
 import { decode, encode, type OpenedProgram } from '../../../clients/js/src/index.ts';
 import { extension, newProject, type Project, type ProjectFile } from './project.ts';
+import { decodeText } from './text.ts';
 
 export const SNAPSHOT_EXTENSION = '.snapshot';
 export const MAX_FILES = 64;
@@ -8,25 +9,11 @@ export const MAX_FILES = 64;
 /** In base64, this much still fits into one message to the server. */
 const MAX_MEGABYTES = 5;
 const IMAGE_EXTENSION = /^\.(bin|hex|ihx|s19|s28|s37|srec|mot|dvm|exe|dbg)$/;
-const DOS_END_OF_FILE = '\x1a';
-
-function decodeText(bytes: Uint8Array): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
-}
 
 /** A source comes out as clean text, however it was saved. Anything else keeps its bytes. */
 function projectFile(name: string, bytes: Uint8Array): ProjectFile {
-  const [text = ''] = decodeText(bytes).split(DOS_END_OF_FILE);
-  if (IMAGE_EXTENSION.test(extension(name)) || text.includes('\0')) {
-    return { name, data: encode(bytes) };
-  }
-  return { name, text: text.replace(/\r\n?/g, '\n') };
+  const text = IMAGE_EXTENSION.test(extension(name)) ? undefined : decodeText(bytes);
+  return text === undefined ? { name, data: encode(bytes) } : { name, text };
 }
 
 export function checkLimits(files: File[]): void {
