@@ -16,7 +16,7 @@ enum starving_mode {
 void starving_prepare(void);
 
 // The second gives the number of failures since the first.
-void starving_begin(enum starving_mode mode);
+void starving_begin(enum starving_mode wanted);
 size_t starving_end(void);
 
 // Lets the stack that failed last fail again.
