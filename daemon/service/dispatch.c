@@ -11,7 +11,8 @@
 #define STRETCH_NS NS_PER_MS // a long queue lets the loop do other work this often
 
 enum {
-    HUGE_MESSAGE = 256 << 10
+    HUGE_MESSAGE = 256 << 10,
+    USUAL_REPLY = 512,
 };
 
 // A message, from its arrival to its reply. Unless it is calling, it is in its session's queue.
@@ -100,6 +101,8 @@ static void record_answer(struct exchange *exchange, const json_t *result, const
     if (!exchange->id)
         return;
 
+    // Growing it would bypass glibc's cache of freed blocks, and in a large heap find cold ones.
+    buffer_reserve(&exchange->reply, USUAL_REPLY);
     size_t earlier = exchange->reply.size;
     if (json_is_array(exchange->message))
         buffer_append_text(&exchange->reply, earlier ? "," : "[");
@@ -251,7 +254,8 @@ void dispatch_message(struct session *session, const char *text, size_t size) {
     if (message && session->pending.count >= DISPATCH_MAX_PENDING)
         error = rpc_limit_error("pending_messages", DISPATCH_MAX_PENDING,
                                 "too many calls are waiting for their replies");
-    struct exchange *exchange = error ? NULL : calloc(1, sizeof *exchange);
+    // Not calloc, which bypasses glibc's cache of freed blocks.
+    struct exchange *exchange = error ? NULL : malloc(sizeof *exchange);
     if (!exchange) {
         const json_t *id = json_object_get(message, "id");
         send_error(session, id ? id : json_null(), error ? error : rpc_no_memory());
@@ -259,10 +263,7 @@ void dispatch_message(struct session *session, const char *text, size_t size) {
         return;
     }
 
-    exchange->call.service = session->service;
-    exchange->call.session = session;
-    exchange->message = message;
-    exchange->size = size;
+    *exchange = (struct exchange){{session->service, session}, .message = message, .size = size};
     LIST_INSERT_HEAD(&session->pending.exchanges, exchange, session_link);
     TAILQ_INSERT_TAIL(&session->pending.queue, exchange, queue_link);
     session->pending.count++;

@@ -13,7 +13,7 @@ void buffer_free(struct buffer *buffer) {
     *buffer = (struct buffer){0};
 }
 
-static bool reserve(struct buffer *buffer, size_t extra) {
+static bool make_room(struct buffer *buffer, size_t extra) {
     if (extra >= SIZE_MAX / 4 - buffer->size)
         return false;
     size_t needed = buffer->size + extra + 1;
@@ -26,16 +26,20 @@ static bool reserve(struct buffer *buffer, size_t extra) {
     uint8_t *data = realloc(buffer->data, capacity);
     if (!data)
         return false;
+    data[buffer->size] = 0;
     buffer->data = data;
     buffer->capacity = capacity;
     return true;
 }
 
+bool buffer_reserve(struct buffer *buffer, size_t size) {
+    buffer->failed = buffer->failed || !make_room(buffer, size);
+    return !buffer->failed;
+}
+
 uint8_t *buffer_extend(struct buffer *buffer, size_t size) {
-    if (buffer->failed || !reserve(buffer, size)) {
-        buffer->failed = true;
+    if (!buffer_reserve(buffer, size))
         return NULL;
-    }
     uint8_t *start = buffer->data + buffer->size;
     buffer->size += size;
     start[size] = 0;

@@ -20,6 +20,9 @@ struct buffer {
 // Frees the bytes and leaves the buffer empty and ready.
 void buffer_free(struct buffer *buffer);
 
+// Makes room for `size` more bytes, so that adding them allocates nothing. False on failure.
+bool buffer_reserve(struct buffer *buffer, size_t size);
+
 // Adds `size` unset bytes and returns the first, or NULL on failure.
 uint8_t *buffer_extend(struct buffer *buffer, size_t size);
 
