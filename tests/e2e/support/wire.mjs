@@ -4,7 +4,7 @@ import { EventEmitter, once } from 'node:events';
 import { constants, openSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { ReadStream } from 'node:tty';
-import { crc32 } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 
 export const KIND = { hello: 1, set: 2, check: 3, flush: 4, run: 5, resume: 6, done: 0x81 };
 Object.assign(KIND, { asks: 0x82, refused: 0x83, busy: 0xc1, again: 0xc2 });
@@ -20,6 +20,9 @@ Object.assign(TAG, {
 
 const FLAG = 0x7e;
 const ESCAPE = 0x7d;
+
+// Node.js 18 has no zlib.crc32, but gzip's trailer begins with the same sum.
+const crc32 = (bytes) => gzipSync(bytes).subarray(-8).readUInt32LE();
 
 // A frame is `{ kind, sequence, items }`, and an item is `[tag, bytes]`.
 export function encodeFrame({ kind, sequence, items = [] }) {
