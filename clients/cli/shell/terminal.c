@@ -46,12 +46,21 @@ static void on_continue(int number) {
     errno = saved;
 }
 
+// SA_NODEFER would do this, but ThreadSanitizer ignores it.
+static void unblock(int number) {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, number);
+    sigprocmask(SIG_UNBLOCK, &signals, NULL);
+}
+
 // Lets the signal do what it would have done. Only Ctrl-Z ever comes back from that.
 static void on_leaving(int number) {
     int saved = errno;
     struct sigaction ours;
     restore();
     sigaction(number, &(struct sigaction){.sa_handler = SIG_DFL}, &ours);
+    unblock(number);
     raise(number);
     sigaction(number, &ours, NULL);
     on_continue(SIGCONT);
@@ -65,7 +74,7 @@ static void guard(void) {
         struct sigaction action;
         if (sigaction(leaving[i], NULL, &action) != 0 || action.sa_handler != SIG_DFL)
             continue;
-        action = (struct sigaction){.sa_handler = on_leaving, .sa_flags = SA_NODEFER | SA_RESTART};
+        action = (struct sigaction){.sa_handler = on_leaving, .sa_flags = SA_RESTART};
         sigaction(leaving[i], &action, NULL);
     }
     sigaction(SIGCONT, &(struct sigaction){.sa_handler = on_continue, .sa_flags = SA_RESTART},
