@@ -60,8 +60,17 @@ struct broker {
     bool is_dropping; // the loop's own: the last order was dropped, which has been logged
 };
 
+// Takes `value`, and gives one that shares no part with any other, or NULL. jansson's reference
+// counts do not make one thread's reads come before another's free.
+static json_t *unshared(json_t *value) {
+    json_t *copy = json_deep_copy(value);
+    json_decref(value);
+    return copy;
+}
+
 // Takes `event`, which may be NULL. False if memory ran out.
 static bool post(struct broker *broker, json_t *event) {
+    event = unshared(event);
     uv_mutex_lock(&broker->mutex);
     bool is_posted = json_array_append_new(broker->posted, event) == 0;
     uv_mutex_unlock(&broker->mutex);
@@ -325,12 +334,13 @@ void broker_close(struct broker *broker) {
 
 // Takes `order`, which is NULL if memory ran out. False if it was dropped.
 static bool give_order(struct broker *broker, json_t *order) {
+    order = unshared(order);
     uv_mutex_lock(&broker->mutex);
     bool has_room = json_array_size(broker->orders) < BROKER_MAX_WAITING;
     bool is_given = has_room && json_array_append(broker->orders, order) == 0;
+    json_decref(order);
     uv_cond_signal(&broker->woken);
     uv_mutex_unlock(&broker->mutex);
-    json_decref(order);
 
     if (!is_given && !broker->is_dropping)
         log_warning("requests to NATS are being dropped: %s",
