@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 
 import { attachBoard, describeBoard, needsFirmware } from './support/board.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { encode, file, source } from './support/client.mjs';
 import { PUBLIC, RECORDED, ROOT, needsPublic, startDaemon } from './support/daemon.mjs';
 import { createTwins } from './support/twins.mjs';
@@ -128,7 +129,7 @@ for (const kind of ['nano', 'microbit']) {
     test(`${isa} runs on the ${kind} as in the simulator`, needsFirmware, async (t) => {
       const name = `${kind}-${isa}`;
       await attachBoard(t, client, name, kind, isa);
-      t.after(() => client.call('board.detach', { name }));
+      afterTest(t, () => client.call('board.detach', { name }));
       const twins = await createTwins(null, client, isa, name);
       await suite(twins);
 

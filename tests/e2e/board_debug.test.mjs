@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 
 import { describeBoard, needsFirmware, startBoard, startWrongBoard } from './support/board.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { decode, encode, file, refusal, source } from './support/client.mjs';
 import { RECORDED, startDaemon } from './support/daemon.mjs';
 import { createTwins } from './support/twins.mjs';
@@ -202,7 +203,7 @@ for (const kind of ['host', 'nano']) {
 
 async function attach(t, name, { device }) {
   await client.call('board.attach', { name, device });
-  t.after(() => client.call('board.detach', { name }));
+  afterTest(t, () => client.call('board.detach', { name }));
 }
 
 test('a step, 1,000 steps and a step over a call take one round trip each', async (t) => {

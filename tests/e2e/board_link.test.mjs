@@ -8,6 +8,7 @@ import { after, before, describe, test } from 'node:test';
 
 import { boardBecomes, describeBoard, needsFirmware, startBoard } from './support/board.mjs';
 import { addUser } from './support/classroom.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { encode, file, refusal, source } from './support/client.mjs';
 import { RECORDED, launch, scratch, startDaemon } from './support/daemon.mjs';
 import { createTwins } from './support/twins.mjs';
@@ -42,7 +43,7 @@ let attached = 0;
 async function attach(t, device) {
   const name = `board${++attached}`;
   await client.call('board.attach', { name, device });
-  t.after(() => client.call('board.detach', { name }));
+  afterTest(t, () => client.call('board.detach', { name }));
   return name;
 }
 
@@ -349,7 +350,7 @@ async function startSer2net(t, accepter, tty) {
   ];
   writeFileSync(config, `${lines.join('\n')}\n`);
   const ser2net = launch('/usr/sbin/ser2net', ['-n', '-d', '-u', '-c', config]);
-  t.after(() => ser2net.kill() && ser2net.ended);
+  afterTest(t, () => ser2net.kill() && ser2net.ended);
 
   // It says nothing when it is ready, and a trial connection would occupy the port.
   const listening = `:${port.toString(16).toUpperCase().padStart(4, '0')} 00000000:0000 0A`;

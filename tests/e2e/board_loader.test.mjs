@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 
 import { describeBoard } from './support/board.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { refusal, source } from './support/client.mjs';
 import { RECORDED, startDaemon } from './support/daemon.mjs';
 import { serveLine } from './support/wire.mjs';
@@ -44,7 +45,7 @@ async function loaderBoard(t, driver, answer) {
   });
   const name = `loader${++attached}`;
   await client.call('board.attach', { name, device, driver });
-  t.after(() => client.call('board.detach', { name }));
+  afterTest(t, () => client.call('board.detach', { name }));
   const vm = client.handle((await client.call('vm.create', { isa: 'cm', board: name })).vm);
   packets.length = 0;
   return { name, vm, packets };

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { after, test } from 'node:test';
 
 import { attachBoard, startBoard } from './support/board.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { PUBLIC, RECORDED, ROOT, needsPublic, startDaemon } from './support/daemon.mjs';
 import {
   PROGRAMS,
@@ -206,7 +207,7 @@ test('a ladder program runs for some scans with its inputs set', async () => {
 
 test('a board runs the same program, is listed, and may be lost', async (t) => {
   const admin = await daemon.connect();
-  t.after(() => admin.close());
+  afterTest(t, () => admin.close());
   const board = await attachBoard(t, admin, 'bench', 'host', '', { tags: ['small'] });
   const echoed = await run([recorded('echo.hex'), '--tag', 'small'], { input: 'flea 123\n' });
   assert.equal(echoed.stdout, readFileSync(recorded('echo.out'), 'utf8'));

@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { WebSocketServer } from 'ws';
 
+import { afterTest } from './support/cleanup.mjs';
 import { startDaemon } from './support/daemon.mjs';
 import { PROGRAMS, folderWith, inTerminal, mote, on, output, refused } from './support/mote.mjs';
 
@@ -36,7 +37,7 @@ async function startImpostor(t, answer) {
     );
   });
   await once(server, 'listening');
-  t.after(() => server.close());
+  afterTest(t, () => server.close());
   return { url: `http://127.0.0.1:${server.address().port}`, heard };
 }
 

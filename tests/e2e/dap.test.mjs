@@ -6,6 +6,7 @@ import { after, test } from 'node:test';
 import { DebugClient } from '@vscode/debugadapter-testsupport';
 
 import { attachBoard } from './support/board.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { source } from './support/client.mjs';
 import { ROOT, startDaemon } from './support/daemon.mjs';
 import { PROGRAMS, folderWith, on, output, refused, startMote } from './support/mote.mjs';
@@ -31,7 +32,7 @@ class Editor extends DebugClient {
     this.connect(child.stdout, child.stdin);
     this.on('output', ({ body }) => (this.printed[body.category] += body.output));
     this.finished = child.finished;
-    t.after(async () => {
+    afterTest(t, async () => {
       child.stdin.end();
       assert.equal((await child.finished).status, 0);
     });

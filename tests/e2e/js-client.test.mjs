@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import WebSocket from 'ws';
 
+import { afterTest } from './support/cleanup.mjs';
 import { BUILD, ROOT, startDaemon } from './support/daemon.mjs';
 import { startRelay } from './support/relay.mjs';
 
@@ -17,7 +18,7 @@ const linkBecomes = (client, wanted) =>
 
 async function connect(t, url, token) {
   const client = await Client.connect(url, { token, WebSocket });
-  t.after(() => client.close());
+  afterTest(t, () => client.close());
   return client;
 }
 

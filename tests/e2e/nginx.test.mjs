@@ -8,6 +8,7 @@ import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 
 import { findProgram, visit } from './support/browser.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { Client, encode, refusal } from './support/client.mjs';
 import { ROOT, launch, scratch, startDaemon } from './support/daemon.mjs';
 import { QUIET_HOST, freePort } from './support/port.mjs';
@@ -50,7 +51,7 @@ async function startBoth(t, sample) {
     'http://127.0.0.1:7780/': daemon.url,
   });
   const nginx = launch(findProgram('nginx'), ['-e', 'stderr', '-p', folder, '-c', 'nginx.conf']);
-  t.after(() => nginx.kill());
+  afterTest(t, () => nginx.kill());
   await nginx.printed(/getrlimit/);
 
   const via = (headers) => ({

@@ -8,6 +8,7 @@ import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 
+import { afterTest } from './support/cleanup.mjs';
 import { Client, refusal } from './support/client.mjs';
 import { launch, scratch, startDaemon } from './support/daemon.mjs';
 import { request } from './support/http.mjs';
@@ -16,7 +17,7 @@ import { QUIET_HOST, freePort } from './support/port.mjs';
 
 async function activate(t, options, command) {
   const child = launch('systemd-socket-activate', [...options, ...command]);
-  t.after(() => child.kill());
+  afterTest(t, () => child.kill());
   await child.printed(/Listening on/);
   return child;
 }
@@ -83,7 +84,7 @@ test("a private daemon leaves its parent's service alone", async (t) => {
 test('lines for the journal have a priority, and others the time', async (t) => {
   const path = join(scratch(), 'journal');
   const journal = openSync(path, 'w');
-  t.after(() => closeSync(journal));
+  afterTest(t, () => closeSync(journal));
   const { dev, ino } = fstatSync(journal, { bigint: true });
   const env = { JOURNAL_STREAM: `${dev}:${ino}` };
 

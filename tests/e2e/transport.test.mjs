@@ -9,6 +9,7 @@ import { after, test } from 'node:test';
 import { gunzipSync, gzipSync } from 'node:zlib';
 
 import { api } from './support/api.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { refusal } from './support/client.mjs';
 import { BUILD, launch, scratch, startDaemon } from './support/daemon.mjs';
 import { POLL, SPIN } from './support/guests.mjs';
@@ -248,7 +249,7 @@ test('a request behind a POST that waits for ever ends the connection', async (t
   const vm = await (await daemon.connect()).load('cflea', POLL);
   // The daemon notices only when it has other traffic.
   const traffic = setInterval(() => vm('vm.state').catch(() => {}), 100);
-  t.after(() => clearInterval(traffic));
+  afterTest(t, () => clearInterval(traffic));
   const socket = await openSocket(daemon);
   const run = rawPost(daemon, message('vm.run', { vm: vm.vm, wait: true }));
   socket.write(run + rawPost(daemon, PING));

@@ -6,6 +6,7 @@ import { test } from 'node:test';
 
 import { attachBoard } from './support/board.mjs';
 import { findProgram, Screen, serve, visit } from './support/browser.mjs';
+import { afterTest } from './support/cleanup.mjs';
 import { launch, scratch } from './support/daemon.mjs';
 import { freePort, QUIET_HOST } from './support/port.mjs';
 import { startRelay } from './support/relay.mjs';
@@ -62,7 +63,7 @@ async function startNginx(t, daemon, extraLine = '') {
      }`,
   );
   const nginx = launch(findProgram('nginx'), ['-p', folder, '-e', 'stderr', '-c', 'nginx.conf']);
-  t.after(() => nginx.kill() && nginx.ended);
+  afterTest(t, () => nginx.kill() && nginx.ended);
   await nginx.printed(/start worker process/);
   return `http://${QUIET_HOST}:${port}/lab/mote/`;
 }

@@ -2,6 +2,7 @@
 import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
+import { afterTest } from './cleanup.mjs';
 import { BUILD, ROOT, launch, scratch } from './daemon.mjs';
 
 // Pass as the options of a test that needs the Nano or the micro:bit. The host board needs nothing.
@@ -30,7 +31,7 @@ export async function launchBoard(t, program, args = []) {
       await child.printed(/^done /m);
     },
   };
-  t?.after(() => board.stop());
+  afterTest(t, () => board.stop());
   const [, pty] = await child.printed(/^board on (\S+)\n/m);
   symlinkSync(pty, board.device);
   return board;

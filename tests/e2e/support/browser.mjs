@@ -6,6 +6,7 @@ import { after } from 'node:test';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 
+import { afterTest } from './cleanup.mjs';
 import { startDaemon } from './daemon.mjs';
 
 const PATIENCE_MS = 60_000;
@@ -48,7 +49,9 @@ after(async () => (await browser)?.close());
 
 // Starts a daemon for one test. Its visitors leave first, or they would complain of its end.
 export function serve(t, options) {
-  t.after(async () => Promise.all(((await browser)?.contexts() ?? []).map((one) => one.close())));
+  afterTest(t, async () =>
+    Promise.all(((await browser)?.contexts() ?? []).map((one) => one.close())),
+  );
   return startDaemon(t, options);
 }
 
@@ -68,7 +71,7 @@ export async function visit(t, url, { expected, ...options } = {}) {
     (message) => expected?.test(message.text()) || complaints.push(message.text()),
   );
   page.on('pageerror', (error) => complaints.push(error.stack));
-  t.after(async () => {
+  afterTest(t, async () => {
     await context.close();
     assert.deepEqual(complaints, []);
   });

@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+import { afterTest } from './cleanup.mjs';
 import { Client } from './client.mjs';
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
@@ -88,6 +89,6 @@ export async function startDaemon(t, options = {}) {
       await child.ended;
     },
   };
-  t?.after(() => daemon.stop());
+  afterTest(t, () => daemon.stop());
   return daemon;
 }

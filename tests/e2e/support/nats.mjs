@@ -4,6 +4,7 @@ import { generateKeyPairSync, sign } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+import { afterTest } from './cleanup.mjs';
 import { BUILD, launch, scratch } from './daemon.mjs';
 import { QUIET_HOST } from './port.mjs';
 
@@ -18,7 +19,7 @@ export async function startNats(t, settings = {}) {
   writeFileSync(file, JSON.stringify(config, null, 2));
   const child = launch('nats-server', ['-c', file], { env });
   const stop = () => (child.kill('SIGKILL'), child.ended);
-  t.after(stop);
+  afterTest(t, stop);
   const [, host, port] = await child.printed(/client connections on (\S+):(\d+)\n/);
   return { child, stop, host, port: Number(port) };
 }

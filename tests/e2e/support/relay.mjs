@@ -2,6 +2,8 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
+import { afterTest } from './cleanup.mjs';
+
 export async function startRelay(t, daemonUrl) {
   const sockets = new Set();
   let passing = true;
@@ -30,7 +32,7 @@ export async function startRelay(t, daemonUrl) {
       passing = true;
     },
   };
-  t.after(() => {
+  afterTest(t, () => {
     relay.cut();
     server.close();
   });

@@ -1,6 +1,8 @@
 // A VM on a board and a simulated one, which get the same calls and must give the same answers.
 import assert from 'node:assert/strict';
 
+import { afterTest } from './cleanup.mjs';
+
 // What may differ: the VM's name, and how far its history reaches.
 const comparable = (result) => ({ ...result, vm: '', first_step: 0, last_step: 0 });
 
@@ -12,7 +14,7 @@ export async function createTwins(t, client, isa, board) {
   const { spaces } = machines.find((machine) => machine.name === isa);
   const real = client.handle((await client.call('vm.create', { isa, board })).vm);
   const simulated = client.handle((await client.call('vm.create', { isa })).vm);
-  t?.after(() => real('vm.destroy'));
+  afterTest(t, () => real('vm.destroy'));
 
   async function both(method, params = {}) {
     const [actual, expected] = await Promise.all([real(method, params), simulated(method, params)]);

@@ -6,6 +6,8 @@ import { createServer } from 'node:net';
 import { ReadStream } from 'node:tty';
 import { gzipSync } from 'node:zlib';
 
+import { afterTest } from './cleanup.mjs';
+
 export const KIND = { hello: 1, set: 2, check: 3, flush: 4, run: 5, resume: 6, done: 0x81 };
 Object.assign(KIND, { asks: 0x82, refused: 0x83, busy: 0xc1, again: 0xc2 });
 export const TAG = { cpu: 1, identity: 0x20, name: 0x21, core: 0x22, checked: 0x23, changed: 0x24 };
@@ -71,7 +73,7 @@ export async function serveLine(t, onConnection) {
     sockets.push(socket.on('error', () => {}));
     onConnection(socket);
   });
-  t.after(() => {
+  afterTest(t, () => {
     server.close();
     sockets.forEach((socket) => socket.destroy());
   });
@@ -94,7 +96,7 @@ export class Wire extends EventEmitter {
     const wire = new Wire();
     wire.plugInto(board);
     wire.device = await serveLine(t, (socket) => wire.#accept(socket));
-    t.after(() => wire.#terminal.destroy());
+    afterTest(t, () => wire.#terminal.destroy());
     return wire;
   }
 
