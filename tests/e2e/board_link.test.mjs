@@ -12,7 +12,7 @@ import { afterTest } from './support/cleanup.mjs';
 import { encode, file, refusal, source } from './support/client.mjs';
 import { RECORDED, launch, scratch, startDaemon } from './support/daemon.mjs';
 import { createTwins } from './support/twins.mjs';
-import { KIND, TAG, Wire, seeded, serveLine } from './support/wire.mjs';
+import { KIND, TAG, Wire, changing, seeded, serveLine } from './support/wire.mjs';
 
 const recorded = (name) => join(RECORDED, 'cflea/programs', name);
 const HELLO = file(recorded('hello.hex'));
@@ -229,15 +229,11 @@ describe('the line to a board', { concurrency: 4 }, () => {
     assert.equal(readFileSync(plain, 'utf8'), 'kept');
   });
 
-  // Gives a rewrite that changes the bytes of each item with that tag.
-  const changing = (tag, change) => (frame) => [
-    { ...frame, items: frame.items.map(([t, b]) => [t, t === tag ? change([...b]) : b]) },
-  ];
   const LIES = [
-    [/impossible CPU state/, changing(TAG.cpu, (bytes) => bytes.with(8, 9))],
-    [/impossible end of a run/, changing(TAG.end, (bytes) => bytes.with(4, 0x7f))],
-    [/impossible change to memory/, changing(TAG.changed, (bytes) => bytes.with(1, 64))],
-    [/impossible request for a page/, changing(TAG.miss, (bytes) => bytes.with(1, 7))],
+    [/impossible CPU state/, changing(TAG.cpu, 8, () => 9)],
+    [/impossible end of a run/, changing(TAG.end, 4, () => 0x7f)],
+    [/impossible change to memory/, changing(TAG.changed, 1, () => 64)],
+    [/impossible request for a page/, changing(TAG.miss, 1, () => 7)],
   ];
   for (const [reason, rewrite] of LIES) {
     test(`a board that sends an ${reason.source} is dropped`, async (t) => {
@@ -251,7 +247,7 @@ describe('the line to a board', { concurrency: 4 }, () => {
   test('a load that does not verify fails, as does the health check', async (t) => {
     const { wire, name } = await wiredBoard(t);
     const vm = await client.load('cflea', HELLO, { board: name });
-    wire.rewrite = changing(TAG.checked, (bytes) => bytes.with(0, bytes[0] ^ 1));
+    wire.rewrite = changing(TAG.checked, 0, (byte) => byte ^ 1);
     await assertLost(vm, vm('vm.reset'), /memory does not hold/);
     await becomes(name, 'ready');
     const checked = await client.call('board.check', { name }).catch((error) => error);
@@ -261,9 +257,9 @@ describe('the line to a board', { concurrency: 4 }, () => {
   test('a monitor of another version is told to be flashed again', async (t) => {
     const wire = await Wire.open(t, await startBoard(t));
     for (const [message, rewrite] of [
-      [/version 2 of the link/, changing(TAG.identity, (bytes) => bytes.with(0, 2))],
-      [/impossible sizes/, changing(TAG.identity, (bytes) => bytes.with(11, 0))],
-      [/no machine/, changing(TAG.core, (bytes) => bytes.with(0, 1))],
+      [/version 2 of the link/, changing(TAG.identity, 0, () => 2)],
+      [/impossible sizes/, changing(TAG.identity, 11, () => 0)],
+      [/no machine/, changing(TAG.core, 0, () => 1)],
     ]) {
       wire.rewrite = rewrite;
       const attaching = client.call('board.attach', { name: 'other', device: wire.device });

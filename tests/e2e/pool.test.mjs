@@ -10,7 +10,7 @@ import { encode, refusal, source, text } from './support/client.mjs';
 import { ROOT, launch, startDaemon } from './support/daemon.mjs';
 import { LETTERS, SPIN } from './support/guests.mjs';
 import { gated, letters, openGateOn, resultOf, run, started, submit } from './support/jobs.mjs';
-import { KIND, TAG, Wire } from './support/wire.mjs';
+import { KIND, TAG, Wire, changing } from './support/wire.mjs';
 
 const ANY = { isa: 'cflea', tags: [], queue_seconds: 600 };
 
@@ -183,8 +183,7 @@ test('a board that fails its health check is set aside until it passes one', asy
   const wire = await Wire.open(t, await startBoard(t));
   await admin.call('board.attach', { name: 'sick', device: wire.device });
   await attachBoard(t, admin, 'well', 'host');
-  const spoil = ([tag, bytes]) => [tag, tag === TAG.checked ? bytes.with(0, bytes[0] ^ 1) : bytes];
-  wire.rewrite = (frame) => ({ ...frame, items: frame.items.map(spoil) });
+  wire.rewrite = changing(TAG.checked, 0, (byte) => byte ^ 1);
 
   for (let i = 0; i < 2; i++) {
     const { status, board, attempts } = await run(admin, letters({ tags: [] }));

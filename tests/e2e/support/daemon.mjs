@@ -22,6 +22,13 @@ const leftovers = [];
 process.on('exit', () => leftovers.reverse().forEach((remove) => remove()));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
+// A test file that hangs must fail, and Node.js 18 has no --test-timeout.
+function giveUp() {
+  console.error(`${process.argv[1]} has not ended in ten minutes`);
+  process.exit(1);
+}
+if (process.env.NODE_TEST_CONTEXT) setTimeout(giveUp, 600_000).unref();
+
 // A folder that goes when the test file ends.
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), 'mote-'));

@@ -58,6 +58,14 @@ function frameDecoder() {
     });
 }
 
+// Gives a rewrite that changes one byte of each item with that tag.
+export function changing(tag, offset, change) {
+  const spoil = (bytes) => bytes.map((byte, at) => (at === offset ? change(byte) : byte));
+  return (frame) => [
+    { ...frame, items: frame.items.map(([t, bytes]) => [t, t === tag ? spoil(bytes) : bytes]) },
+  ];
+}
+
 // Gives a function whose results are below its argument, in an order that the seed decides.
 export function seeded(seed) {
   return (limit) => {
