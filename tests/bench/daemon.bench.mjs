@@ -28,9 +28,10 @@ async function inGroups(count, make) {
   return made;
 }
 
-// The daemon's processor time for a step, spread over these VMs.
-async function microsecondsPerStep(daemon, vms) {
+// The daemon's processor time for a step, spread over these VMs once each is awake and warm.
+async function microsecondsPerStep({ daemon, vms }) {
   const count = 20000;
+  for (const vm of vms) await vm('vm.step');
   const before = cpuMilliseconds(daemon.child);
   for (let i = 0; i < count; i++) await vms[(i * 7919) % vms.length]('vm.step');
   return ((cpuMilliseconds(daemon.child) - before) * 1000) / count;
@@ -60,17 +61,24 @@ async function density() {
   await daemon.stop();
 }
 
+async function startCrowd(count) {
+  const daemon = await startDaemon();
+  const vms = await inGroups(count, async () => (await daemon.connect()).load('cflea', SPIN));
+  return { daemon, vms };
+}
+
+// The two daemons take turns, so that a change in the machine's speed touches both.
 async function flatness() {
-  const costs = [];
-  for (const count of [1000, 10000]) {
-    const daemon = await startDaemon();
-    const vms = await inGroups(count, async () => (await daemon.connect()).load('cflea', SPIN));
-    for (const vm of vms) await vm('vm.step');
-    costs.push(median(await samples(5, () => microsecondsPerStep(daemon, vms))));
-    await daemon.stop();
-  }
-  report('processor time for a step, 1,000 VMs and connections', costs[0], 'us');
-  report('  with 10,000 of each', costs[1] / costs[0], 'times', { atMost: 1.2 });
+  const crowds = [await startCrowd(1000), await startCrowd(10000)];
+  const pairs = await samples(15, async () => [
+    await microsecondsPerStep(crowds[0]),
+    await microsecondsPerStep(crowds[1]),
+  ]);
+  const cost = median(pairs.map(([few]) => few));
+  const growth = median(pairs.map(([few, many]) => many / few));
+  report('processor time for a step, 1,000 VMs and connections', cost, 'us');
+  report('  with 10,000 of each', growth, 'times', { atMost: 1.2 });
+  for (const { daemon } of crowds) await daemon.stop();
 }
 
 async function stepLatency() {
