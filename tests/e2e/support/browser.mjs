@@ -168,14 +168,20 @@ export class Screen {
     return { name: download.suggestedFilename(), bytes: Buffer.concat(chunks) };
   }
 
+  // A dialog stays until the server has answered it. Clicks wait for that, but keys would go to it.
+  async #pressInEditor(key) {
+    await this.dialog.waitFor({ state: 'hidden' });
+    await this.editor.press(key);
+  }
+
   async typeAtTop(text) {
-    await this.editor.press('Control+Home');
+    await this.#pressInEditor('Control+Home');
     await this.page.keyboard.insertText(text);
   }
 
   // Goes by the keyboard, as the editor draws only the lines in view.
   async clickLineNumber(line, options) {
-    await this.editor.press('Control+Alt+g');
+    await this.#pressInEditor('Control+Alt+g');
     await this.page.keyboard.insertText(String(line));
     await this.page.keyboard.press('Enter');
     await this.page
